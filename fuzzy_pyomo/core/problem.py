@@ -1,0 +1,182 @@
+"""A fuzzy linear problem as sparse arrays: what every input becomes, and every method takes."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from fuzzy_pyomo.core.errors import FuzzyModelError
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Ints: TypeAlias = NDArray[np.integer[Any]]
+Flags: TypeAlias = NDArray[np.bool_]
+
+CONSTANT = -1
+"""The column of a term without a variable. It indexes the 1 that `with_one` appends."""
+
+
+def with_one(x: Floats) -> Floats:
+    """`x` followed by a 1, so that `CONSTANT` can be looked up like any other column."""
+    return np.append(x, 1.0)
+
+
+def entry_rows(matrix: sparse.csr_array) -> Ints:
+    """The row of each stored entry."""
+    return np.repeat(np.arange(matrix.shape[0], dtype=np.int32), np.diff(matrix.indptr))
+
+
+def totals(index: Ints, values: Floats, size: int) -> Floats:
+    """The sum of the values at each index from 0 to `size`."""
+    return np.bincount(index, values, size).astype(float, copy=False)
+
+
+class Terms(NamedTuple):
+    """Each entry adds ``weight · (parameter − its nominal value) · x[column]`` to a row."""
+
+    row: Ints
+    column: Ints
+    parameter: Ints
+    weight: Floats
+
+    @classmethod
+    def of(cls, row: Any = (), column: Any = (), parameter: Any = (), weight: Any = ()) -> "Terms":
+        return cls(
+            np.asarray(row, dtype=np.int32),
+            np.asarray(column, dtype=np.int32),
+            np.asarray(parameter, dtype=np.int32),
+            np.asarray(weight, dtype=float),
+        )
+
+    @classmethod
+    def join(cls, *parts: "Terms") -> "Terms":
+        filled = [part for part in parts if len(part.row)]
+        if len(filled) == 1:
+            return filled[0]
+        return cls.of(*(np.concatenate(arrays) for arrays in zip(*filled, strict=True)))
+
+    def where(self, chosen: Flags | Ints) -> "Terms":
+        if chosen.dtype == bool and chosen.all():
+            return self
+        return Terms.of(*(array[chosen] for array in self))
+
+    def repeats_parameters(self) -> bool:
+        return bool(np.bincount(self.parameter).max(initial=0) > 1)
+
+    def merged(self) -> "Terms":
+        """The same sum, with one entry per row, parameter and column, and no zero weight."""
+        if not self.repeats_parameters():
+            return self.where(self.weight != 0)
+        terms = self.where(np.lexsort((self.column, self.parameter, self.row)))
+        keys = np.stack(terms[:3])
+        first = np.flatnonzero(np.append(True, (keys[:, 1:] != keys[:, :-1]).any(axis=0)))
+        weight = np.add.reduceat(terms.weight, first)
+        cancelled = abs(weight) <= 1e-15 * np.add.reduceat(abs(terms.weight), first)
+        return terms.where(first)._replace(weight=weight).where(~cancelled)
+
+    def multipliers(self) -> tuple[Ints, Ints]:
+        """Number the (row, parameter) pairs: each entry's pair, and each pair's first entry."""
+        if not self.repeats_parameters():
+            each = np.arange(len(self.row))
+            return each, each
+        key = self.row.astype(np.int64) * (int(self.parameter.max()) + 1) + self.parameter
+        _, first, pair = np.unique(key, return_index=True, return_inverse=True)
+        return pair, first
+
+    def collected(self, x: Floats) -> "Terms":
+        """The terms at the plan `x`: one constant term per row and parameter."""
+        pair, first = self.multipliers()
+        weight = totals(pair, self.weight * with_one(x)[self.column], len(first))
+        return Terms.of(
+            self.row[first], np.full(len(first), CONSTANT), self.parameter[first], weight
+        )
+
+
+@dataclass(frozen=True)
+class Objective:
+    """``cost · x + offset`` at nominal values; `sense` is 1 to maximize and -1 to minimize."""
+
+    name: str
+    sense: int
+    cost: Floats
+    offset: float = 0.0
+
+    def value(self, x: Floats) -> float:
+        return float((self.cost * x).sum()) + self.offset
+
+
+@dataclass(frozen=True)
+class Problem:
+    """``row_lower ≤ matrix · x + terms ≤ row_upper`` and ``lower ≤ x ≤ upper``.
+
+    A row with equal ends is an equality. Two rows may share a name: they are then the two
+    sides of one constraint. The rows of `objective_terms` count the objectives.
+    """
+
+    matrix: sparse.csr_array
+    row_lower: Floats
+    row_upper: Floats
+    lower: Floats
+    upper: Floats
+    integer: Flags
+    objectives: tuple[Objective, ...]
+    row_names: Sequence[str]
+    column_names: Sequence[str]
+    vertices: Floats
+    """One row of four per fuzzy parameter."""
+    parameter_name: Callable[[int], str]
+    terms: Terms
+    objective_terms: Terms
+    level_terms: Terms | None = None
+    """Rows already written in the level: each entry adds ``weight · level · x[column]``."""
+    implied_bounds: tuple[Floats, Floats] | None = None
+    """The variables' bounds, with each fuzzy bound at its loosest."""
+    notes: tuple[str, ...] = ()
+    """Warnings from reading the problem."""
+
+    @property
+    def nominal(self) -> Floats:
+        return (self.vertices[:, 1] + self.vertices[:, 2]) / 2
+
+    @property
+    def box(self) -> tuple[Floats, Floats]:
+        """Bounds that every plan keeps, at any level."""
+        return self.implied_bounds or (self.lower, self.upper)
+
+    def check_numbers(self) -> None:
+        """Refuse a NaN or a misplaced infinity, by the name of its row or variable."""
+        remedy = "Give a finite number."
+        if not np.isfinite(self.matrix.data).all():
+            at = np.argmin(np.isfinite(self.matrix.data))
+            raise FuzzyModelError(
+                f"Row '{self.row_names[entry_rows(self.matrix)[at]]}' has the coefficient "
+                f"{self.matrix.data[at]} on '{self.column_names[self.matrix.indices[at]]}'. {remedy}"
+            )
+        for kind, names, lower, upper in (
+            ("Row", self.row_names, self.row_lower, self.row_upper),
+            ("Variable", self.column_names, self.lower, self.upper),
+        ):
+            for at in np.flatnonzero(~((lower < np.inf) & (upper > -np.inf)))[:1]:
+                raise FuzzyModelError(
+                    f"{kind} '{names[at]}' has the bounds ({lower[at]}, {upper[at]}). {remedy}"
+                )
+        for objective in self.objectives:
+            for at in np.flatnonzero(~np.isfinite(np.append(objective.cost, objective.offset)))[:1]:
+                place = "its constant" if at == len(self.lower) else f"'{self.column_names[at]}'"
+                raise FuzzyModelError(
+                    f"Objective '{objective.name}' has NaN or infinity on {place}. {remedy}"
+                )
+        for at in np.flatnonzero(~np.isfinite(self.vertices).all(axis=1))[:1]:
+            raise FuzzyModelError(
+                f"Fuzzy parameter '{self.parameter_name(at)}' has NaN or infinity as its value or "
+                f"spread. {remedy}"
+            )
+
+    def fuzzy_objective(self, index: int, x: Floats) -> Floats:
+        """The four vertices of an objective's value at the plan `x`."""
+        terms = self.objective_terms.where(self.objective_terms.row == index).collected(x)
+        deviations = (self.vertices - self.nominal[:, None])[terms.parameter]
+        shifts = np.sort(deviations * terms.weight[:, None], axis=1).sum(axis=0)
+        return np.asarray(self.objectives[index].value(x) + shifts)
