@@ -1,0 +1,1 @@
+"""One module per solver library. Nothing else imports highspy or cyipopt."""

@@ -1,0 +1,1 @@
+"""The bounds of the goal, and the ways to find the best level."""

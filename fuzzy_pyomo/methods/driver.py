@@ -1,0 +1,259 @@
+"""From a family to a `Result`: the goals, the search, the second phase and the verdict."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzy_pyomo.backends.highs import LOOSE, Outcome
+from fuzzy_pyomo.core.errors import listing
+from fuzzy_pyomo.core.family import Family
+from fuzzy_pyomo.core.goal import Goal, attainment
+from fuzzy_pyomo.core.numbers import FuzzyNumber
+from fuzzy_pyomo.core.ranking import Ranking
+from fuzzy_pyomo.core.result import Result, Status
+from fuzzy_pyomo.methods.auto import auto
+from fuzzy_pyomo.methods.bisection import bisect
+from fuzzy_pyomo.methods.conflicts import find_conflict
+from fuzzy_pyomo.methods.engine import Engine
+from fuzzy_pyomo.methods.finish import best_plan, meets_bound
+from fuzzy_pyomo.methods.goals import (
+    Goals,
+    NoAnswer,
+    Stage,
+    complete_goals,
+    lexicographic,
+    rejudged,
+)
+from fuzzy_pyomo.methods.search import Plan, Search, goal_floors, judged
+from fuzzy_pyomo.methods.session import SEARCH_OPTIONS, Options, Session
+
+
+class Method(NamedTuple):
+    run: Callable[[Search, Goals], None]
+    options: Options
+    check: Callable[[Family], None] = lambda family: None
+    """Refuses, before any solve, what the method cannot take."""
+
+
+METHODS = {
+    "auto": Method(auto, SEARCH_OPTIONS),
+    "bisection": Method(bisect, SEARCH_OPTIONS),
+}
+
+
+@dataclass(frozen=True)
+class Task:
+    """What to solve, whichever kind of input it came from."""
+
+    family: Family
+    goals: Sequence[Goal | None]
+    ranking: Ranking = "expected"
+    level: float | None = None
+    span: tuple[float, float] = (0.0, 1.0)
+    """The levels that a transformed model allows."""
+    default_goals: bool = True
+    """Whether an objective without a goal gets the default one."""
+    notes: tuple[str, ...] = ()
+    """Warnings from reading the model."""
+
+
+class Driver:
+    def __init__(self, task: Task, session: Session, method: str = "auto"):
+        self.task, self.session, self.method = task, session, method
+        METHODS[method].check(task.family)
+        for note in task.notes:
+            session.warn(note)
+        self.engine = Engine(task.family, session)
+        self.goals = Goals(list(task.goals))
+        self.plan: Plan | None = None
+
+    def run(self) -> Result:
+        try:
+            self.check_bounds()
+            level = self.task.level
+            return self._best_level() if level is None else self._fixed_level(level)
+        except NoAnswer as end:
+            return self.ended(end)
+
+    def check_bounds(self) -> None:
+        family = self.task.family
+        names = family.problem.column_names
+        crossed = [names[j] for j in np.flatnonzero(family.lower > family.upper) if j < len(names)]
+        if self.task.span[0] > self.task.span[1]:
+            raise NoAnswer(Status.INFEASIBLE, "The limits set on the level leave it no value.")
+        if crossed:
+            message = f"No value lies within the bounds and domain of {listing(crossed)}."
+            raise NoAnswer(Status.INFEASIBLE, message)
+
+    def find_goals(self) -> None:
+        if self.task.default_goals:
+            self.goals = complete_goals(self.engine, self.task.goals, self.task.ranking)
+        for objective, goal in zip(self.task.family.objectives, self.goals.each, strict=True):
+            if goal:
+                self.session.say(f"Goal of {objective.name}: {goal.worst:.9g} to {goal.best:.9g}")
+
+    def ended(self, end: NoAnswer) -> Result:
+        """The result of a solve that could not go on."""
+        if end.status is Status.INFEASIBLE and not end.message:
+            return self._infeasible(0.0, with_goals=False)
+        if end.status is not Status.LIMIT:
+            return self._result(end.status, end.message)
+        if end.probe is not None and end.probe.x is not None:
+            plan = judged(self.engine, self.goals.each, rejudged(self.engine, end.probe))
+            self.plan = plan if plan and plan.level >= (self.task.level or 0.0) else None
+        level = self.task.level
+        bounds = (0.0, 1.0) if level is None else (level, level)
+        return self._result(Status.LIMIT, f"{self._why_stopped()} {end.message}", bounds)
+
+    def _best_level(self) -> Result:
+        self.find_goals()
+        search = self._searched()
+        if search.refuted and not self.goals.optima and not self._rows_hold(0.0):
+            self.engine.feasibility = LOOSE  # as for the default goal's loosest model
+            search = self._searched()
+        if search.refuted:
+            return self._infeasible(0.0, with_goals=True)
+        if search.high < self.task.span[0] - search.tolerance:
+            return self._infeasible(self.task.span[0], with_goals=True)
+        if search.plan is None:
+            return self._result(Status.LIMIT, self._why_stopped(search))
+        self.plan, proven = best_plan(search)
+        high = max(search.high, min(self.plan.level, search.high + 1e-12, self.task.span[1]))
+        level = low = min(self.plan.level, high)
+        if self.goals.strictest is not None:
+            objective = self.task.family.objectives[0]
+            strict = attainment(self.goals.strictest, objective, objective.value(self.plan.x))
+            low = min(low, max(strict, 0.0))
+        if high - low > search.tolerance:
+            return self._result(Status.LIMIT, self._why_stopped(search), (low, high), level)
+        if not proven:
+            message = f"{self._why_stopped()} The level is proven, but a better objective may exist at it."
+            return self._result(Status.LIMIT, message, (low, high), level)
+        return self._result(Status.OPTIMAL, "", (low, high), level)
+
+    def _searched(self) -> Search:
+        search = Search(self.engine, self.goals.each, ceiling=self.task.span[1])
+        METHODS[self.method].run(search, self.goals)
+        search.settle_level_zero()
+        return search
+
+    def _fixed_level(self, level: float) -> Result:
+        engine, objectives = self.engine, self.task.family.objectives
+        probe = engine.optimize(level, objectives[0])
+        if probe.outcome is Outcome.INFEASIBLE:
+            return self._infeasible(level, with_goals=False)
+        if probe.outcome is Outcome.UNBOUNDED:
+            message = f"The objective '{objectives[0].name}' is unbounded at level {level:g}."
+            return self._result(Status.UNBOUNDED, f"{message} Add the limit that is missing.")
+        self.plan = judged(engine, self.goals.each, probe)
+        if self.plan is None:
+            return self._result(Status.LIMIT, self._why_stopped())
+        proven = probe.outcome is Outcome.SOLVED and meets_bound(objectives[0], self.plan, probe)
+        if proven and len(objectives) > 1:
+            self.session.warn(
+                "At a fixed level several objectives are optimized one after the other, in the "
+                "order declared. Leave out level= to balance them."
+            )
+            probe = lexicographic(engine, Stage(0, probe))[-1].probe
+            self.plan = judged(engine, self.goals.each, probe)
+        if proven:
+            return self._result(Status.OPTIMAL, "", (level, level))
+        message = f"{self._why_stopped()} No plan at this level beats {probe.bound:.9g}."
+        return self._result(Status.LIMIT, message, (level, level))
+
+    def _infeasible(self, level: float, with_goals: bool) -> Result:
+        engine, family = self.engine, self.task.family
+        at = "even at level 0, where they are loosest" if level == 0 else f"at level {level:g}"
+        rows_hold = with_goals and self._rows_hold(level)
+        floors = goal_floors(engine, self.goals.each, level) if rows_hold else []
+        conflict = find_conflict(engine, level, floors)
+        if not rows_hold:
+            message = f"The rows cannot all hold {at}."
+        elif self.goals.own_family:
+            message = f"The goal is out of reach of the rows {at}. Ask for less with goal=."
+        else:
+            message = (
+                f"The default goal is out of reach of the rows {at}: '{family.definition.name}' "
+                "takes that goal from 'rd', whose rows are looser. Give goal=, or use "
+                "definition='rd'."
+            )
+        if conflict:
+            message += f" Within the variables' bounds, these conflict: {listing(conflict)}."
+        return replace(self._result(Status.INFEASIBLE, message), conflict=conflict)
+
+    def _rows_hold(self, level: float) -> bool:
+        rows = Search(self.engine, [None] * len(self.goals.each))
+        rows.traced = False
+        rows.probe_margin(level, only_test=True)
+        return rows.plan is not None and rows.low >= level - rows.tolerance
+
+    def _why_stopped(self, search: Search | None = None) -> str:
+        options = self.session.options
+        if self.session.out_of_time:
+            return "The time limit ended the search."
+        if search is not None and search.iterations >= options["max_iterations"]:
+            return "The option max_iterations ended the search."
+        if self.engine.is_integer and options.get("mip_gap"):
+            return "The option mip_gap leaves the answer open."
+        return (
+            "Numerical trouble ended the search; better scaled data or a larger tolerance may help."
+        )
+
+    def _result(
+        self,
+        status: Status,
+        message: str,
+        bounds: tuple[float, float] | None = None,
+        level: float | None = None,
+    ) -> Result:
+        family, session, plan = self.task.family, self.session, self.plan
+        pairs = list(zip(family.objectives, self.goals.each, strict=True))
+        result = Result(
+            status,
+            message,
+            family.definition.name,
+            self.method,
+            goals={objective.name: goal for objective, goal in pairs if goal},
+            goal_level=self.goals.top,
+            conflict=self.goals.conflict,
+            lp_solves=session.lp_solves,
+            milp_solves=session.milp_solves,
+            trace=session.trace,
+            warnings=session.warnings,
+        )
+        if plan is None or bounds is None:
+            return result
+        problem, level = family.problem, bounds[0] if level is None else level
+        x = plan.x[: len(problem.lower)]
+        return replace(
+            result,
+            level=float(level),
+            level_bounds=(float(bounds[0]), float(bounds[1])),
+            objectives={objective.name: objective.value(plan.x) for objective, _ in pairs},
+            fuzzy_objective=FuzzyNumber(tuple(problem.fuzzy_objective(0, x))),
+            values=dict(zip(problem.column_names, x.tolist(), strict=True)),
+            satisfaction=named_degrees(self.engine, self.goals.each, plan),
+            limiting=limiting_rows(family, plan, level),
+        )
+
+
+def named_degrees(engine: Engine, goals: Sequence[Goal | None], plan: Plan) -> dict[str, float]:
+    """The satisfaction of each objective that has a goal, and of each fuzzy row."""
+    degrees = {
+        objective.name: min(max(attainment(goal, objective, objective.value(plan.x)), 0.0), 1.0)
+        for objective, goal in zip(engine.family.objectives, goals, strict=True)
+        if goal
+    }
+    return degrees | engine.judge.by_name(plan.degrees)
+
+
+def limiting_rows(family: Family, plan: Plan, level: float) -> list[str]:
+    """The fuzzy rows that hold no higher than `level`; the costliest first, if duals tell."""
+    rows = family.fuzzy_rows
+    rows = rows[plan.degrees[rows] <= min(level + 1e-6, 1 - 1e-9)]
+    if plan.probe.duals is not None:
+        cost = plan.probe.duals[rows] * family.piece(level).width(plan.x)[rows]
+        rows = rows[np.argsort(-cost, kind="stable")]
+    return list(dict.fromkeys(map(family.row_name, rows)))

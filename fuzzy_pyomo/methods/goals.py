@@ -1,0 +1,224 @@
+"""The default goals: each objective's range between the loosest and the tightest level."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from fuzzy_pyomo.backends.highs import LOOSE, Outcome
+from fuzzy_pyomo.core.definitions import DEFINITIONS
+from fuzzy_pyomo.core.errors import listing
+from fuzzy_pyomo.core.family import Family
+from fuzzy_pyomo.core.goal import Goal, default_goal
+from fuzzy_pyomo.core.problem import Objective
+from fuzzy_pyomo.core.ranking import Ranking
+from fuzzy_pyomo.core.result import Status
+from fuzzy_pyomo.methods.conflicts import find_conflict
+from fuzzy_pyomo.methods.engine import Engine, Floor, Probe
+from fuzzy_pyomo.methods.search import Search
+from fuzzy_pyomo.methods.stepping import margin_root
+
+GRID = 1000
+"""If level 1 is infeasible, `worst` is taken at the highest feasible multiple of 1 / GRID."""
+
+
+class NoAnswer(Exception):
+    """The solve ends here, with this status. `probe` may hold a plan found on the way."""
+
+    def __init__(self, status: Status, message: str = "", probe: Probe | None = None):
+        super().__init__(message)
+        self.status, self.message, self.probe = status, message, probe
+
+
+@dataclass(frozen=True)
+class Stage:
+    """An optimum of one objective, with the objectives of `earlier` held at theirs."""
+
+    objective: int
+    probe: Probe
+    earlier: tuple["Stage", ...] = ()
+
+
+@dataclass
+class Goals:
+    each: list[Goal | None]
+    optima: list[Probe] = field(default_factory=list)
+    """The plans found on the way; with one objective, those of level 0 and of `top`."""
+    top: float | None = None
+    family: Family | None = None
+    """The family whose optima these are."""
+    own_family: bool = True
+    ends: dict[int, tuple[Stage, Stage]] = field(default_factory=dict)
+    """For each default goal, the solves that gave its worst and its best."""
+    strictest: Goal | None = None
+    """With a MIP gap, the hardest that the true default goal can be."""
+    conflict: list[str] = field(default_factory=list)
+
+    @property
+    def loosest(self) -> Probe | None:
+        return self.optima[0] if self.optima else None
+
+
+def complete_goals(engine: Engine, given: Sequence[Goal | None], ranking: Ranking) -> Goals:
+    """Fill in the goals that the user left out."""
+    if all(given):
+        return Goals(list(given))
+    family = engine.family
+    if family.definition.goal_from is None:
+        return _default_goals(engine, given)
+    other = Family(family.problem, DEFINITIONS[family.definition.goal_from], ranking)
+    lender = Engine(other, engine.session)
+    goals = _default_goals(lender, given)
+    engine.feasibility = lender.feasibility
+    if len(other.lower) == len(family.lower):
+        engine.bases = {shape: dict(bases) for shape, bases in lender.bases.items()}
+    optima = [rejudged(engine, probe) for probe in goals.optima]
+    return replace(goals, optima=optima, own_family=False)
+
+
+def rejudged(engine: Engine, probe: Probe) -> Probe:
+    """The probe of another family, with its plan judged by this engine's rows."""
+    assert probe.x is not None
+    x = engine.family.splits.extend(probe.x)
+    duals = probe.duals if len(x) == len(probe.x) else None
+    degrees = engine.judge.rows(x, engine.feasibility)
+    return replace(probe, x=x, degrees=degrees, duals=duals, is_optimum=False)
+
+
+def _default_goals(engine: Engine, given: Sequence[Goal | None]) -> Goals:
+    objectives = engine.family.objectives
+    gap, lead = engine.gap, list(given).index(None)
+    if len(objectives) > 1:
+        engine.gap = 0.0  # one objective's value at another's near-optimum bounds nothing
+    loosest, tightest = engine.optimize_each([0.0, 1.0], objectives[lead])
+    if loosest.outcome is Outcome.INFEASIBLE:
+        engine.feasibility = LOOSE  # data rounded to a few digits may be feasible only so
+        loosest, tightest = engine.optimize_each([0.0, 1.0], objectives[lead])
+    _require_optimum(loosest, objectives[lead])
+    goals = Goals(list(given), family=engine.family)
+    if tightest.outcome is not Outcome.SOLVED:
+        tightest = _tightest_feasible(engine, loosest, tightest, objectives[lead])
+    goals.top = tightest.level
+    if goals.top < 1:
+        goals.conflict = find_conflict(engine, goals.top + 1 / GRID)
+        engine.session.warn(_infeasible_above(goals.top, goals.conflict))
+    if len(objectives) == 1:
+        _single_goal(goals, objectives[0], loosest, tightest)
+    else:
+        _payoff_table(engine, goals, {(lead, probe.level): probe for probe in (loosest, tightest)})
+    engine.gap = gap
+    return goals
+
+
+def _single_goal(goals: Goals, objective: Objective, loosest: Probe, tightest: Probe) -> None:
+    assert loosest.x is not None and tightest.x is not None
+    worst, best = objective.value(tightest.x), objective.value(loosest.x)
+    goals.each = [default_goal(objective, worst, best)]
+    goals.strictest = default_goal(objective, tightest.bound, loosest.bound)
+    if math.isclose(worst, tightest.bound, rel_tol=1e-9, abs_tol=1e-9) and math.isclose(
+        best, loosest.bound, rel_tol=1e-9, abs_tol=1e-9
+    ):
+        goals.strictest = None
+    goals.optima = [loosest, tightest]
+    goals.ends = {0: (Stage(0, tightest), Stage(0, loosest))}
+
+
+def _payoff_table(engine: Engine, goals: Goals, known: dict[tuple[int, float], Probe]) -> None:
+    """`best` is an objective's own optimum at level 0; `worst` its worst at any one's optimum."""
+    objectives = engine.family.objectives
+    assert goals.top is not None
+    chains = []
+    for level in sorted({0.0, goals.top}):
+        for lead, objective in enumerate(objectives):
+            first = known.get((lead, level)) or engine.optimize(level, objective)
+            if first.outcome is Outcome.UNBOUNDED and goals.each[lead]:
+                continue
+            _require_optimum(first, objective, loosest=False)
+            chains.append(lexicographic(engine, Stage(lead, first)))
+    goals.optima = [chain[-1].probe for chain in chains]
+    for index, objective in enumerate(objectives):
+        if goals.each[index]:
+            continue
+        stages = [stage for chain in chains for stage in chain if stage.objective == index]
+        worst = min(stages, key=lambda stage: objective.sense * stage.probe.bound)
+        best = next(stage for stage in stages if not stage.earlier)
+        goals.each[index] = default_goal(objective, worst.probe.bound, best.probe.bound)
+        goals.ends[index] = (worst, best)
+
+
+def lexicographic(engine: Engine, first: Stage) -> list[Stage]:
+    """Break the ties of `first` by the other objectives, in the order declared."""
+    objectives, stages = engine.family.objectives, [first]
+    for index, objective in enumerate(objectives):
+        if index == first.objective:
+            continue
+        x = stages[-1].probe.x
+        assert x is not None
+        held = [objectives[stage.objective] for stage in stages]
+        for give in (0.0, 1e-12, 1e-9):
+            floors = [
+                Floor(o, o.value(x) - o.sense * give * max(1.0, abs(o.cost) @ abs(x))) for o in held
+            ]
+            probe = engine.optimize(first.probe.level, objective, floors, start=x)
+            if probe.outcome in (Outcome.SOLVED, Outcome.UNBOUNDED):
+                break
+        if probe.outcome is not Outcome.UNBOUNDED:
+            _require_optimum(probe, objective, loosest=False)
+            stages.append(Stage(index, probe, tuple(stages)))
+    return stages
+
+
+def _require_optimum(probe: Probe, objective: Objective, loosest: bool = True) -> None:
+    if probe.outcome is Outcome.INFEASIBLE and loosest:
+        raise NoAnswer(Status.INFEASIBLE)
+    if probe.outcome is Outcome.UNBOUNDED:
+        raise NoAnswer(
+            Status.UNBOUNDED,
+            f"The objective '{objective.name}' is unbounded at level 0, so it has no default goal. "
+            "Give one with goal=(worst, best), or add the limit that is missing.",
+        )
+    if probe.outcome is not Outcome.SOLVED:
+        raise NoAnswer(Status.LIMIT, "The default goal could not be computed.", probe)
+
+
+def _tightest_feasible(
+    engine: Engine, loosest: Probe, failed: Probe, objective: Objective
+) -> Probe:
+    """The optimum at the highest feasible level of the grid."""
+    search = Search(engine, [None] * len(engine.family.objectives))
+    search.traced = False
+    search.offer(loosest)
+    # HiGHS may have failed at level 1 without a proof; a margin LP is easier for it to decide.
+    good, bad = 0, GRID + (failed.outcome is not Outcome.INFEASIBLE)
+    guess: float | None = None if engine.is_integer else 1.0
+    while True:
+        good = min(max(good, math.floor(search.low * GRID + 1e-6)), bad - 1)
+        bad = min(bad, math.floor(search.high * GRID + 1e-6) + 1)
+        if bad - good <= 1:
+            probe = engine.optimize(good / GRID, objective) if good else loosest
+            if probe.outcome is not Outcome.INFEASIBLE:
+                break
+            good, bad = good - 1, good
+            continue
+        if search.exhausted:
+            probe = failed
+            break
+        step = (good + bad) // 2
+        if guess is not None and (search.iterations < 6 or search.iterations % 2):
+            step = min(max(math.floor(min(guess, 1.0) * GRID + 1e-6), good + 1), bad - 1)
+        margin, _ = search.probe_margin(step / GRID)
+        if search.high <= step / GRID and search.low < step / GRID - 1e-9:
+            bad = min(bad, step)
+        elif margin.outcome is Outcome.SOLVED and not engine.is_integer:
+            good = step
+        guess = margin_root(search, margin)
+    if probe.outcome is not Outcome.SOLVED:
+        raise NoAnswer(Status.LIMIT, "The default goal could not be computed.", loosest)
+    return probe
+
+
+def _infeasible_above(top: float, conflict: Sequence[str]) -> str:
+    rows = f" Above it these rows conflict: {listing(conflict)}." if conflict else ""
+    return (
+        f"The tightest model is infeasible, so the goal's worst value is taken at level {top:g}, "
+        f"the highest feasible multiple of {1 / GRID:g}.{rows}"
+    )

@@ -1,0 +1,67 @@
+"""Turning a guess at λ* into the next level to solve at, with bisection as the safeguard."""
+
+import math
+
+from fuzzy_pyomo.methods.engine import Probe
+from fuzzy_pyomo.methods.search import Search, goal_floors
+
+
+class Stepper:
+    """Takes a guess while steps keep shrinking, and otherwise halves the bracket."""
+
+    def __init__(self, search: Search):
+        self._search = search
+        self._levels: list[float] = []
+
+    def next(self, guess: float | None, inset: float) -> float:
+        """A level not tried before, and at least `inset` inside the bracket's proven ends."""
+        search = self._search
+        low, high = search.low, search.high
+        level = self._at_junction()
+        if level is None and guess is not None and low - 0.25 < guess < high + 0.25:
+            level = min(max(guess, low + inset), high - inset)
+            if guess <= 0 and search.plan is None:
+                level = 0.0
+            elif guess >= high == 1:
+                level = 1.0
+            elif not low - search.tolerance <= guess <= high + search.tolerance or self._slow(
+                level
+            ):
+                level = None
+        if search.plan is None and high <= 2 * search.tolerance:
+            level = 0.0
+        if level is None or level in self._levels:
+            level = search.midpoint()
+        self._levels.append(level)
+        return level
+
+    def _slow(self, level: float) -> bool:
+        if len(self._levels) < 3:
+            return False
+        older, old, last = self._levels[-3:]
+        return abs(level - last) > 0.5 * max(abs(old - older), abs(last - old))
+
+    def _at_junction(self) -> float | None:
+        """Where two pieces of a definition meet inside the bracket, settle the piece first."""
+        search = self._search
+        for piece in search.engine.family.pieces[:-1]:
+            just_above = piece.stop + search.tolerance / 2
+            for level in (piece.stop, just_above):
+                if search.low < level < search.high and level not in self._levels:
+                    return level
+        return None
+
+
+def margin_root(search: Search, probe: Probe) -> float | None:
+    """Newton's estimate of the level at which the margin is zero."""
+    if probe.x is None:
+        return None
+    if probe.duals is None:  # a MILP: Dinkelbach's step, to the best plan's level
+        return search.low
+    widths = search.engine.family.piece(probe.level).width(probe.x)
+    slope = float((probe.duals[: len(widths)] * widths).sum())
+    floors = goal_floors(search.engine, search.goals, probe.level)
+    slope += sum(dual * f.width for dual, f in zip(probe.duals[len(widths) :], floors, strict=True))
+    if slope <= 0 or not math.isfinite(probe.bound / slope):
+        return search.high if probe.bound > 0 else None
+    return probe.level + probe.bound / slope
