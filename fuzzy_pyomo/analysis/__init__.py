@@ -1,0 +1,1 @@
+"""Tools to understand a plan."""

@@ -1,0 +1,1 @@
+"""Model files, spread tables and saved results."""

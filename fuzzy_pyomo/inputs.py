@@ -1,0 +1,134 @@
+"""Any kind of model, with the arguments that go with it, as one `Task`."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fuzzy_pyomo.core.arrays import FuzzyLP
+from fuzzy_pyomo.core.definitions import definition_named
+from fuzzy_pyomo.core.errors import FuzzyModelError, level_number, listing
+from fuzzy_pyomo.core.family import Family
+from fuzzy_pyomo.core.goal import GoalArgument, given_goals
+from fuzzy_pyomo.core.problem import CONSTANT, Problem
+from fuzzy_pyomo.core.ranking import Ranking
+from fuzzy_pyomo.core.result import Result
+from fuzzy_pyomo.methods.driver import Task
+from fuzzy_pyomo.modeling.reader import Reading, active_objectives, active_rows, read_model
+from fuzzy_pyomo.modeling.support import active_blocks
+from fuzzy_pyomo.modeling.transformed import fuzzy_block, read_source, read_standing
+
+
+@dataclass(frozen=True)
+class Input:
+    task: Task
+    reading: Reading | None = None
+    """For a Pyomo model."""
+    block: Any = None
+    """For a transformed one."""
+
+    def load(self, result: Result) -> None:
+        """Put the plan, if there is one, in the model's variables."""
+        if self.reading is None or result.level is None:
+            return
+        self.reading.load(result.values.values())
+        if self.block is not None and not self.block.level.fixed:
+            self.block.level.set_value(result.level, skip_validation=True)
+
+
+def read_input(
+    model: Any,
+    definition: str | None = None,
+    goal: GoalArgument = None,
+    level: float | None = None,
+    ranking: Ranking = "expected",
+    *,
+    needs_parameters: bool = False,
+) -> Input:
+    """With `needs_parameters`, a transformed model is read through its original fuzzy rows."""
+    chosen = definition_named(definition)
+    level = None if level is None else level_number(level)
+    reading = None
+    if isinstance(model, FuzzyLP):
+        problem = model.problem
+    else:
+        blocks = active_blocks(model)
+        if (block := fuzzy_block(blocks)) is not None:
+            return _transformed(blocks, block, definition, goal, level, ranking, needs_parameters)
+        reading = read_model(blocks, active_rows(blocks), active_objectives(blocks))
+        problem = reading.problem
+    if not len(problem.lower):
+        raise FuzzyModelError("The model has no variable. Add the decisions to make.")
+    goals = given_goals(goal, problem.objectives)
+    family = Family(problem, chosen, ranking)
+    notes = _notes(family, wants_default=level is None and not all(goals))
+    return Input(Task(family, goals, ranking, level, notes=notes), reading)
+
+
+def _transformed(
+    blocks: list[Any],
+    block: Any,
+    definition: str | None,
+    goal: GoalArgument,
+    level: float | None,
+    ranking: Ranking,
+    needs_parameters: bool,
+) -> Input:
+    record = block.rewriting
+    reading, goals, written_level, span = read_standing(blocks, block)
+    given = given_goals(goal, reading.problem.objectives)
+    for name, differs in (
+        ("definition", definition not in (None, record.definition)),
+        ("ranking", ranking not in ("expected", record.ranking)),
+        (
+            "goal",
+            record.level is None
+            and any(g and g != kept for g, kept in zip(given, goals, strict=True)),
+        ),
+        ("level", level is not None and not span[0] <= level <= span[1]),
+    ):
+        if differs:
+            raise FuzzyModelError(
+                f"The model was transformed by 'fuzzy.{record.definition}' with another {name}, "
+                f"and is solved as it stands. Leave out {name}=, or use the untransformed model."
+            )
+    if needs_parameters:
+        reading = read_source(blocks, block)
+    family = Family(reading.problem, definition_named(record.definition), record.ranking)
+    goals = [new or kept for new, kept in zip(given, goals, strict=True)]
+    level = written_level if level is None else level
+    notes = (*reading.problem.notes, *record.notes)
+    return Input(Task(family, goals, record.ranking, level, span, False, notes), reading, block)
+
+
+def _notes(family: Family, wants_default: bool) -> tuple[str, ...]:
+    """Warnings about a model that can be solved, but likely not as its author meant."""
+    problem, notes = family.problem, list(family.problem.notes)
+    if not len(family.terms.row) and not len(problem.objective_terms.row):
+        notes.append(
+            "Nothing in the model is fuzzy, so it is solved as a crisp one. Give spreads to the "
+            "parameters that are vague; value(), fix() and initialize= pass on only nominal values."
+        )
+    if rows := _equalities_with_coefficients(problem):
+        notes.append(
+            f"A fuzzy coefficient in an equality ({listing(rows)}) lets the plan pick the value "
+            "that suits it. If the row defines a quantity, use an Expression instead; if it sets "
+            "a limit, use an inequality."
+        )
+    if (
+        wants_default
+        and family.definition.goal_from
+        and len(family.terms.row)
+        and family.has_constant_widths
+    ):
+        notes.append(
+            "Only right-hand sides are fuzzy, and under 'gd' the default goal then gives level 0 "
+            "whenever their spreads only loosen the rows. Use definition='rd', or give goal=."
+        )
+    return tuple(notes)
+
+
+def _equalities_with_coefficients(problem: Problem) -> list[str]:
+    terms = problem.terms
+    chosen = (problem.row_lower == problem.row_upper)[terms.row] & (terms.column != CONSTANT)
+    return [problem.row_names[row] for row in np.unique(terms.row[chosen])]

@@ -1,0 +1,1 @@
+"""Fuzzy parameters in Pyomo; reading a Pyomo model and writing one."""

@@ -1,0 +1,58 @@
+"""Every use of Pyomo's private parts. CI tests them on the oldest and the newest Pyomo."""
+
+from collections.abc import Callable
+from operator import attrgetter
+from typing import Any
+
+from pyomo.core.base.component_namer import index_repr
+from pyomo.core.base.param import Param
+
+# The public counterparts of these cost several times more, and they are read once per coefficient.
+stored_value = attrgetter("_value")
+stored_index = attrgetter("_index")
+stored_members = attrgetter("_data")
+declared_bounds = attrgetter("_lb", "_ub")
+"""A variable's bounds as the user wrote them: with their parameters, and without its domain's."""
+stock_validate = Param._validate_value
+"""The check that Pyomo runs after storing a value: ``f(param, index, value, domain, data)``."""
+
+
+def member_name(prefix: str, index: Any) -> str:
+    """What ``member.name`` gives, for the member at `index` of the component named `prefix`."""
+    if type(index) is int:
+        return f"{prefix}[{index}]"
+    return prefix if index is None else prefix + str(index_repr(index))
+
+
+def hook_into(
+    param: Any,
+    on_value: Callable[..., None],
+    on_construct: Callable[..., None],
+    on_print: Callable[[], Any],
+) -> None:
+    """Route three methods of one `Param` object elsewhere. Its class stays Pyomo's own."""
+    param._validate_value, param.construct, param._pprint = on_value, on_construct, on_print
+
+
+def stock_print_data(param: Any) -> Any:
+    return type(param)._pprint(param)
+
+
+def store_value(member: Any, value: float) -> None:
+    member._value = value
+
+
+def gdp_transformation(disjunct: Any) -> str:
+    """The name, such as ``bigm``, of the GDP transformation that rewrote `disjunct`."""
+    name = disjunct.transformation_block.parent_block().local_name
+    return str(name).removeprefix("_pyomo_gdp_").split("_reformulation")[0]
+
+
+def is_gdp_bound_block(block: Any) -> bool:
+    """Whether ``gdp.bound_pretransformation`` made this block."""
+    return str(block.local_name).startswith("_pyomo_gdp_common_constraint_body_reformulation")
+
+
+def attach_symbols(results: Any, symbols: Any) -> None:
+    """Tell ``model.solutions.load_from`` which variable each label in `results` means."""
+    results._smap = symbols

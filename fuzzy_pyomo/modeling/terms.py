@@ -1,0 +1,143 @@
+"""Gathering the terms of many expressions into arrays.
+
+Most of a large model is flat sums of ``coefficient · variable``. Those pairs are only collected
+here, and resolved together at the end; anything else goes through the `Expander`.
+"""
+
+from collections.abc import Callable
+from itertools import compress, repeat
+from operator import itemgetter
+from typing import Any, NamedTuple
+
+import numpy as np
+from pyomo.core.base.param import ParamData, ScalarParam
+from pyomo.core.base.var import ScalarVar, VarData
+from pyomo.core.expr import numeric_expr as nodes
+
+from fuzzy_pyomo.core.errors import FuzzyModelError
+from fuzzy_pyomo.core.problem import CONSTANT, Floats, Terms
+from fuzzy_pyomo.modeling.columns import Columns
+from fuzzy_pyomo.modeling.expressions import CRISP, Expander, Form, Refusal, check_depth
+from fuzzy_pyomo.modeling.param import vertices_of
+
+NO_PARAMETER, LEVEL = -1, -2
+_NO_COLUMN = -2
+"""For a fixed variable, or the level."""
+_NUMBER, _PARAMETER, _OTHER = range(3)
+_KINDS: dict[type, int] = {
+    **dict.fromkeys((float, int, np.float64, np.int64), _NUMBER),
+    **dict.fromkeys((ParamData, ScalarParam), _PARAMETER),
+}
+_SUMS = (nodes.LinearExpression, nodes.SumExpression)
+
+
+class Gathered(NamedTuple):
+    terms: Terms
+    """Each adds ``weight · parameter · x[column]``, or has `NO_PARAMETER` or `LEVEL` in its place."""
+    members: list[Any]
+    """The mutable parameters, fuzzy or crisp, in the order of first use."""
+    vertices: Floats
+
+
+class Gatherer:
+    def __init__(self, columns: Columns, describe: Callable[[int], str], level: Any = None):
+        self._columns, self._describe, self._level = columns, describe, level
+        self.expander = Expander(columns.number, level)
+        self._pairs: list[tuple[Any, Any]] = []
+        self._column = np.zeros(0, dtype=np.int32)
+        self._runs: list[tuple[int, float, int]] = []
+        """For each stretch of `_pairs`: its row, its factor and its end."""
+        self._expanded: list[tuple[int, int, float]] = []
+        self._owners: list[Any] = []
+        """For each of `_expanded`: its parameter, the level variable, or `None`."""
+
+    def add(self, row: int, expression: Any, factor: float = 1.0) -> None:
+        """Add ``factor · expression`` to a row."""
+        pairs, monomial = self._pairs, nodes.MonomialTermExpression
+        stack = [((expression,), factor, 0)]
+        try:
+            while stack:
+                arguments, factor, depth = stack.pop()
+                for node in arguments:
+                    kind = node.__class__
+                    if kind is monomial:
+                        pairs.append(node.args)
+                    elif kind is VarData or kind is ScalarVar:
+                        pairs.append((1, node))
+                    elif kind in _KINDS:
+                        pairs.append((node, None))
+                    elif kind in _SUMS or kind is nodes.NegationExpression:
+                        check_depth(depth)
+                        stack.append((node.args, factor if kind in _SUMS else -factor, depth + 1))
+                    else:
+                        self._add_form(row, self.expander.expand(node, depth), factor)
+                self._runs.append((row, factor, len(pairs)))
+        except Refusal as refusal:
+            raise FuzzyModelError(f"{self._describe(row)} {refusal}") from None
+
+    def resolve_variables(self) -> None:
+        """Look up the columns of the pairs so far. Variables outside the active blocks get theirs."""
+        pairs, numbers = self._pairs[len(self._column) :], self._columns.numbers
+        variables = map(id, map(itemgetter(1), pairs))
+        known = (numbers | {id(None): CONSTANT}).get
+        column = np.fromiter(map(known, variables, repeat(_NO_COLUMN)), np.int32, len(pairs))
+        for at in np.flatnonzero(column == _NO_COLUMN).tolist():
+            variable = pairs[at][1]
+            if not variable.fixed and variable is not self._level:
+                column[at] = self._columns.number(variable)
+        self._column = np.append(self._column, column)
+
+    def finish(self) -> Gathered:
+        self.resolve_variables()
+        column = self._column
+        pairs, runs = self._pairs, np.array(self._runs).reshape(-1, 3)
+        lengths = np.diff(runs[:, 2].astype(np.int64), prepend=0)
+        row, weight = (
+            np.repeat(runs[:, 0].astype(np.int32), lengths),
+            np.repeat(runs[:, 1], lengths),
+        )
+        coefficients = list(map(itemgetter(0), pairs))
+        kind = np.fromiter(map(_KINDS.get, map(type, coefficients), repeat(_OTHER)), np.int8)
+        kind[column == _NO_COLUMN] = _OTHER
+        for at in np.flatnonzero(kind == _OTHER).tolist():
+            try:
+                form = self.expander.expand(nodes.ProductExpression(pairs[at]))
+            except Refusal as refusal:
+                raise FuzzyModelError(f"{self._describe(row[at])} {refusal}") from None
+            self._add_form(row[at], form, weight[at])
+        is_number, is_parameter = kind == _NUMBER, kind == _PARAMETER
+        weight[is_number] *= np.fromiter(compress(coefficients, is_number.tolist()), float)
+
+        expanded = np.array(self._expanded).reshape(-1, 3)
+        is_level = np.array(
+            [owner is self._level is not None for owner in self._owners], dtype=bool
+        )
+        has_owner = np.array([owner is not None for owner in self._owners], dtype=bool) & ~is_level
+        uses = [*compress(coefficients, is_parameter.tolist()), *compress(self._owners, has_owner)]
+        members, number = _distinct(uses)
+        parameter = np.append(
+            np.full(len(pairs), NO_PARAMETER), np.where(is_level, LEVEL, NO_PARAMETER)
+        )
+        parameter[np.append(is_parameter, has_owner)] = number
+        terms = Terms.of(
+            np.append(row, expanded[:, 0].astype(np.int32)),
+            np.append(column, expanded[:, 1].astype(np.int32)),
+            parameter,
+            np.append(weight, expanded[:, 2]),
+        )
+        kept = np.append(kind != _OTHER, np.ones(len(expanded), dtype=bool))
+        return Gathered(terms.where(kept), members, vertices_of(members))
+
+    def _add_form(self, row: int, form: Form, factor: float) -> None:
+        for (column, key), weight in form.items():
+            self._expanded.append((row, column, factor * weight))
+            self._owners.append(None if key == CRISP else self.expander.leaves[key])
+
+
+def _distinct(uses: list[Any]) -> tuple[list[Any], Any]:
+    """The distinct objects in the order of first use, and each use's number among them."""
+    addresses = np.fromiter(map(id, uses), np.int64, len(uses))
+    _, first, number = np.unique(addresses, return_index=True, return_inverse=True)
+    is_first = np.zeros(len(uses), dtype=bool)
+    is_first[first] = True
+    return list(compress(uses, is_first.tolist())), (np.cumsum(is_first) - 1)[first][number]
