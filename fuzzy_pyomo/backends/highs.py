@@ -68,7 +68,8 @@ class Program:
     """Whether a cold start should use the interior point method."""
     gap: float = 0.0
     feasibility: float = FEASIBILITY
-    wants_ray: bool = False
+    give_up: float | None = None
+    """If given, an LP gets one attempt, which ends once ``cost · x`` is shown to be below this."""
     seconds: float = math.inf
 
 
@@ -79,7 +80,7 @@ class Solution:
     bound: float = math.inf
     """No plan has a higher ``cost · x``."""
     duals: Floats | None = None
-    """The optimum's rate of change with each row's side; if infeasible, a Farkas ray."""
+    """The optimum's rate of change with each row's side."""
     basis: Basis | None = None
     feasibility: float = FEASIBILITY
     iterations: int = 0
@@ -161,12 +162,12 @@ def _attempts(program: Program) -> Iterator[tuple[Program, dict[str, Any]]]:
     if program.integer.any():
         yield from ((program, {}), (cold, _NO_PRESOLVE), (loose, {}))
         return
+    first, second = (_INTERIOR, {}) if program.interior else ({}, _INTERIOR)
+    if program.give_up is not None:
+        yield program, _DEVEX | {"objective_bound": -program.give_up} if program.basis else first
+        return
     if program.basis is not None:
         yield program, _DEVEX
-    if program.wants_ray:
-        yield from ((cold, _NO_PRESOLVE), (loose, _NO_PRESOLVE))
-        return
-    first, second = (_INTERIOR, {}) if program.interior else ({}, _INTERIOR)
     yield from ((cold, first), (cold, second), (cold, _NO_PRESOLVE))
     yield from ((loose, {}), (loose, _NO_PRESOLVE | {"simplex_strategy": 4}))
 
@@ -215,8 +216,7 @@ def _solution(highs: Any, program: Program) -> Solution:
         iterations=max(info.simplex_iteration_count, 0),
     )
     if status == _Status.kInfeasible:
-        _, found, ray = highs.getDualRay() if program.wants_ray else (None, False, None)
-        return replace(known, outcome=Outcome.INFEASIBLE, duals=np.array(ray) if found else None)
+        return replace(known, outcome=Outcome.INFEASIBLE)
     if status == _Status.kUnbounded:
         return replace(known, outcome=Outcome.UNBOUNDED)
     if status == _Status.kOptimal:

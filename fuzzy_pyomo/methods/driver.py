@@ -26,6 +26,7 @@ from fuzzy_pyomo.methods.goals import (
     lexicographic,
     rejudged,
 )
+from fuzzy_pyomo.methods.levels import optimum_at, rows_hold
 from fuzzy_pyomo.methods.search import Plan, Search, goal_floors, judged
 from fuzzy_pyomo.methods.session import SEARCH_OPTIONS, Options, Session
 
@@ -110,7 +111,7 @@ class Driver:
     def _best_level(self) -> Result:
         self.find_goals()
         search = self._searched()
-        if search.refuted and not self.goals.optima and not self._rows_hold(0.0):
+        if search.refuted and not self.goals.optima and not rows_hold(self.engine, 0.0):
             self.engine.feasibility = LOOSE  # as for the default goal's loosest model
             search = self._searched()
         if search.refuted:
@@ -141,7 +142,7 @@ class Driver:
 
     def _fixed_level(self, level: float) -> Result:
         engine, objectives = self.engine, self.task.family.objectives
-        probe = engine.optimize(level, objectives[0])
+        probe = optimum_at(engine, level, objectives[0])
         if probe.outcome is Outcome.INFEASIBLE:
             return self._infeasible(level, with_goals=False)
         if probe.outcome is Outcome.UNBOUNDED:
@@ -166,10 +167,10 @@ class Driver:
     def _infeasible(self, level: float, with_goals: bool) -> Result:
         engine, family = self.engine, self.task.family
         at = "even at level 0, where they are loosest" if level == 0 else f"at level {level:g}"
-        rows_hold = with_goals and self._rows_hold(level)
-        floors = goal_floors(engine, self.goals.each, level) if rows_hold else []
+        goal_fails = with_goals and rows_hold(engine, level) is not False
+        floors = goal_floors(engine, self.goals.each, level) if goal_fails else []
         conflict = find_conflict(engine, level, floors)
-        if not rows_hold:
+        if not goal_fails:
             message = f"The rows cannot all hold {at}."
         elif self.goals.own_family:
             message = f"The goal is out of reach of the rows {at}. Ask for less with goal=."
@@ -182,12 +183,6 @@ class Driver:
         if conflict:
             message += f" Within the variables' bounds, these conflict: {listing(conflict)}."
         return replace(self._result(Status.INFEASIBLE, message), conflict=conflict)
-
-    def _rows_hold(self, level: float) -> bool:
-        rows = Search(self.engine, [None] * len(self.goals.each))
-        rows.traced = False
-        rows.probe_margin(level, only_test=True)
-        return rows.plan is not None and rows.low >= level - rows.tolerance
 
     def _why_stopped(self, search: Search | None = None) -> str:
         options = self.session.options

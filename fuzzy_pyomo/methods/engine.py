@@ -85,9 +85,14 @@ class Engine:
         objective: Objective,
         floors: Sequence[Floor] = (),
         start: Floats | None = None,
+        give_up: float | None = None,
     ) -> Probe:
-        """The best value of `objective` at `level`. `start` is a plan that holds there."""
-        return self.optimize_each([level], objective, floors, start)[0]
+        """The best value of `objective` at `level`.
+
+        `start` is a plan that holds there. With `give_up`, an LP gets one attempt, which may end
+        undecided once the objective is shown to be worse than that value.
+        """
+        return self.optimize_each([level], objective, floors, start, give_up)[0]
 
     def optimize_each(
         self,
@@ -95,29 +100,27 @@ class Engine:
         objective: Objective,
         floors: Sequence[Floor] = (),
         start: Floats | None = None,
+        give_up: float | None = None,
     ) -> list[Probe]:
         """`optimize` at several levels, side by side."""
         gain, scale = self._scaled_gain(objective)
         if start is not None:
             start = start / self.scaling.column if self.is_integer else None
-        built = [self.program(level, floors) for level in levels]
-        programs = [
-            self._warmed(replace(p, cost=gain, start=start), level)
-            for (p, _), level in zip(built, levels, strict=True)
-        ]
+        if give_up is not None:
+            give_up = objective.sense * (give_up - objective.offset) * scale
+        programs = []
+        for level in levels:
+            program, row_scales = self.program(level, floors)
+            program = replace(program, cost=gain, start=start, give_up=give_up)
+            programs.append(self._warmed(program, level))
         probes = []
         for level, solution in zip(levels, self.session.solve(*programs), strict=True):
-            probe = self._probe(level, solution, built[0][1] / scale)
+            probe = self._mended(
+                self._probe(level, solution, row_scales / scale), objective, floors
+            )
             bound = objective.sense * solution.bound / scale + objective.offset
-            if self.is_integer and probe.x is not None and self._is_broken(probe):
-                # Rounding the integers broke a row: a large coefficient hid behind their tolerance.
-                mended = self.with_integers_at(probe.x).optimize(level, objective, floors)
-                outcome = Outcome.UNDECIDED if mended.x is None else probe.outcome
-                probe = replace(mended, outcome=outcome, duals=None)
-            elif probe.x is not None and self._is_broken(probe):
-                probe = Probe(level, Outcome.UNDECIDED)
-            optimum = not floors and probe.outcome is Outcome.SOLVED
-            probes.append(replace(probe, bound=bound, is_optimum=optimum))
+            is_optimum = not floors and probe.outcome is Outcome.SOLVED
+            probes.append(replace(probe, bound=bound, is_optimum=is_optimum))
         return probes
 
     def margin(
@@ -130,7 +133,7 @@ class Engine:
         program = replace(
             program,
             cost=np.append(program.cost, 1.0),
-            matrix=_with_column(program.matrix, column * scale),
+            matrix=with_column(program.matrix, column * scale),
             lower=np.append(program.lower, span[0] / scale),
             upper=np.append(program.upper, span[1] / scale),
             integer=np.append(program.integer, False),
@@ -186,9 +189,15 @@ class Engine:
         duals = None if solution.duals is None else solution.duals * dual_scales
         return Probe(level, solution.outcome, x, degrees, duals=duals)
 
-    def _is_broken(self, probe: Probe) -> bool:
-        assert probe.x is not None
-        return self.judge.plainly_fails(probe.x, probe.level, self.feasibility)
+    def _mended(self, probe: Probe, objective: Objective, floors: Sequence[Floor]) -> Probe:
+        """Never pass on a plan that plainly breaks a row."""
+        if probe.x is None or not self.judge.plainly_fails(probe.x, probe.level, self.feasibility):
+            return probe
+        if self.is_integer:  # a large coefficient hid behind the integers' tolerance
+            mended = self.with_integers_at(probe.x).optimize(probe.level, objective, floors)
+            if mended.x is not None:
+                return replace(mended, outcome=probe.outcome, duals=None)
+        return Probe(probe.level, Outcome.UNDECIDED)
 
     def _report_extremes(self) -> None:
         """Warn of the numbers that no scaling brought into HiGHS's range."""
@@ -219,7 +228,7 @@ class Engine:
             )
 
 
-def _with_column(matrix: sparse.csr_array, column: Floats) -> sparse.csr_array:
+def with_column(matrix: sparse.csr_array, column: Floats) -> sparse.csr_array:
     rows, columns = matrix.shape
     ends = matrix.indptr[1:]
     parts = (np.insert(matrix.data, ends, column), np.insert(matrix.indices, ends, columns))

@@ -14,11 +14,7 @@ from fuzzy_pyomo.core.ranking import Ranking
 from fuzzy_pyomo.core.result import Status
 from fuzzy_pyomo.methods.conflicts import find_conflict
 from fuzzy_pyomo.methods.engine import Engine, Floor, Probe
-from fuzzy_pyomo.methods.search import Search
-from fuzzy_pyomo.methods.stepping import margin_root
-
-GRID = 1000
-"""If level 1 is infeasible, `worst` is taken at the highest feasible multiple of 1 / GRID."""
+from fuzzy_pyomo.methods.levels import GRID, hopeless, tightest_feasible
 
 
 class NoAnswer(Exception):
@@ -89,17 +85,16 @@ def _default_goals(engine: Engine, given: Sequence[Goal | None]) -> Goals:
     gap, lead = engine.gap, list(given).index(None)
     if len(objectives) > 1:
         engine.gap = 0.0  # one objective's value at another's near-optimum bounds nothing
-    loosest, tightest = engine.optimize_each([0.0, 1.0], objectives[lead])
-    if loosest.outcome is Outcome.INFEASIBLE:
-        engine.feasibility = LOOSE  # data rounded to a few digits may be feasible only so
-        loosest, tightest = engine.optimize_each([0.0, 1.0], objectives[lead])
-    _require_optimum(loosest, objectives[lead])
-    goals = Goals(list(given), family=engine.family)
+    loosest, tightest = _extremes(engine, objectives[lead])
+    goals, margin = Goals(list(given), family=engine.family), None
     if tightest.outcome is not Outcome.SOLVED:
-        tightest = _tightest_feasible(engine, loosest, tightest, objectives[lead])
+        ruled_out = tightest.outcome is Outcome.INFEASIBLE
+        tightest, margin = tightest_feasible(engine, objectives[lead], loosest, ruled_out)
+    if tightest.outcome is not Outcome.SOLVED:
+        raise NoAnswer(Status.LIMIT, "The default goal could not be computed.", loosest)
     goals.top = tightest.level
     if goals.top < 1:
-        goals.conflict = find_conflict(engine, goals.top + 1 / GRID)
+        goals.conflict = find_conflict(engine, goals.top + 1 / GRID, margin=margin)
         engine.session.warn(_infeasible_above(goals.top, goals.conflict))
     if len(objectives) == 1:
         _single_goal(goals, objectives[0], loosest, tightest)
@@ -107,6 +102,19 @@ def _default_goals(engine: Engine, given: Sequence[Goal | None]) -> Goals:
         _payoff_table(engine, goals, {(lead, probe.level): probe for probe in (loosest, tightest)})
     engine.gap = gap
     return goals
+
+
+def _extremes(engine: Engine, objective: Objective) -> list[Probe]:
+    """The optima at level 0 and, if it comes easily, at level 1."""
+    levels = [0.0, 1.0] if engine.is_integer else [0.0]
+    probes = engine.optimize_each(levels, objective)
+    if probes[0].outcome is Outcome.INFEASIBLE:
+        engine.feasibility = LOOSE  # data rounded to a few digits may be feasible only so
+        probes = engine.optimize_each(levels, objective)
+    _require_optimum(probes[0], objective)
+    if len(probes) == 1:
+        probes.append(engine.optimize(1.0, objective, give_up=hopeless(objective, probes[0])))
+    return probes
 
 
 def _single_goal(goals: Goals, objective: Objective, loosest: Probe, tightest: Probe) -> None:
@@ -178,42 +186,6 @@ def _require_optimum(probe: Probe, objective: Objective, loosest: bool = True) -
         )
     if probe.outcome is not Outcome.SOLVED:
         raise NoAnswer(Status.LIMIT, "The default goal could not be computed.", probe)
-
-
-def _tightest_feasible(
-    engine: Engine, loosest: Probe, failed: Probe, objective: Objective
-) -> Probe:
-    """The optimum at the highest feasible level of the grid."""
-    search = Search(engine, [None] * len(engine.family.objectives))
-    search.traced = False
-    search.offer(loosest)
-    # HiGHS may have failed at level 1 without a proof; a margin LP is easier for it to decide.
-    good, bad = 0, GRID + (failed.outcome is not Outcome.INFEASIBLE)
-    guess: float | None = None if engine.is_integer else 1.0
-    while True:
-        good = min(max(good, math.floor(search.low * GRID + 1e-6)), bad - 1)
-        bad = min(bad, math.floor(search.high * GRID + 1e-6) + 1)
-        if bad - good <= 1:
-            probe = engine.optimize(good / GRID, objective) if good else loosest
-            if probe.outcome is not Outcome.INFEASIBLE:
-                break
-            good, bad = good - 1, good
-            continue
-        if search.exhausted:
-            probe = failed
-            break
-        step = (good + bad) // 2
-        if guess is not None and (search.iterations < 6 or search.iterations % 2):
-            step = min(max(math.floor(min(guess, 1.0) * GRID + 1e-6), good + 1), bad - 1)
-        margin, _ = search.probe_margin(step / GRID)
-        if search.high <= step / GRID and search.low < step / GRID - 1e-9:
-            bad = min(bad, step)
-        elif margin.outcome is Outcome.SOLVED and not engine.is_integer:
-            good = step
-        guess = margin_root(search, margin)
-    if probe.outcome is not Outcome.SOLVED:
-        raise NoAnswer(Status.LIMIT, "The default goal could not be computed.", loosest)
-    return probe
 
 
 def _infeasible_above(top: float, conflict: Sequence[str]) -> str:

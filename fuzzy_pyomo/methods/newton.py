@@ -29,12 +29,14 @@ def newton(search: Search, goals: Goals) -> None:
     family, goal = search.engine.family, search.goals[0]
     assert goal is not None
     points = [point for probe in goals.optima if (point := _point(family, goal, probe))]
-    guess = _root(points)
+    guess = _root(points) if points else 0.0
     if not goals.own_family:
         points, guess = [], guess and guess / 2
     stepper, infeasible = Stepper(search), 0
+    give_up = goal.worst - 10 * (goal.best - goal.worst)
     while search.running and infeasible < _MOST_INFEASIBLE:
-        probe, plan = search.probe_objective(stepper.next(guess, 0.0))
+        level = stepper.next(guess, 0.0)
+        probe, plan = search.probe_objective(level, give_up if level > 0 else None)
         if probe.outcome is Outcome.INFEASIBLE:
             guess, infeasible = None, infeasible + 1
             continue

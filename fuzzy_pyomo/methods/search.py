@@ -126,12 +126,16 @@ class Search:
                 self.exclude(reach)
         return plan
 
-    def probe_objective(self, level: float) -> tuple[Probe, Plan | None]:
+    def probe_objective(
+        self, level: float, give_up: float | None = None
+    ) -> tuple[Probe, Plan | None]:
         holds = self.plan is not None and self.plan.rows_level >= level
         start = self.plan.x if self.plan and holds else None
-        probe = self.engine.optimize(level, self.engine.family.objectives[0], start=start)
+        probe = self.engine.optimize(level, self.engine.family.objectives[0], (), start, give_up)
         plan = self.learn(probe)
-        self.count(probe, plan)
+        self.count(
+            probe, plan, settles=give_up is None or (probe.x is not None and plan is not None)
+        )
         return probe, plan
 
     def probe_margin(self, level: float, *, only_test: bool = False) -> tuple[Probe, Plan | None]:
@@ -167,13 +171,16 @@ class Search:
         widths = piece.width(reference)
         return np.where(widths * scaling.row > self.engine.feasibility, widths, 0.0)
 
-    def count(self, probe: Probe, plan: Plan | None) -> None:
-        """Close an iteration: note whether it settled its level, and add it to the trace."""
+    def count(self, probe: Probe, plan: Plan | None, settles: bool = True) -> None:
+        """Close an iteration: note whether it settled its level, and add it to the trace.
+
+        A short attempt, which `settles` need not, leaves its level open to a later solve.
+        """
         self.iterations += 1
         level = probe.level
         holds = self.plan is not None and self.low >= level - 0.1 * self.tolerance
         fails = not holds and any(self.low - _CONTRADICTION <= p <= level for p in self._proofs)
-        if not holds and not fails:
+        if settles and not holds and not fails:
             self.undecided.append(level)
         if self.traced:
             self.session.record(

@@ -8,7 +8,6 @@ from pyomo.common.numeric_types import native_numeric_types
 from pyomo.core.base.param import ParamData
 from pyomo.core.expr import numeric_expr as nodes
 
-from fuzzy_pyomo.core.errors import FuzzyModelError
 from fuzzy_pyomo.core.numbers import FuzzyNumber
 from fuzzy_pyomo.core.problem import CONSTANT
 from fuzzy_pyomo.modeling.param import fuzziness_of, nominal_value, vertices_of
@@ -109,7 +108,7 @@ class Expander:
             return (yield node.args[1 if condition else 2])
         forms = []
         for argument in node.args:
-            forms.append((yield argument))  # noqa: PERF401
+            forms.append((yield argument))
         if node.is_named_expression_type():
             return forms[0]
         if isinstance(node, nodes.NegationExpression):
