@@ -1,6 +1,18 @@
 """Fuzzy linear programming for Pyomo. Importing it registers the ``fuzzy`` plugins."""
 
 from fuzzy_pyomo import plugins as plugins
+from fuzzy_pyomo.analysis.assessment import Assessment, assess
+from fuzzy_pyomo.analysis.plots import (
+    plot_convergence,
+    plot_limits,
+    plot_membership,
+    plot_sensitivity,
+    plot_tradeoff,
+)
+from fuzzy_pyomo.analysis.sensitivities import Sensitivity, sensitivity
+from fuzzy_pyomo.analysis.simulation import Simulation, simulate
+from fuzzy_pyomo.analysis.sweeps import Failure, Sweep, sweep
+from fuzzy_pyomo.analysis.tradeoffs import Tradeoff, tradeoff
 from fuzzy_pyomo.api import solve
 from fuzzy_pyomo.core.arrays import FuzzyLP
 from fuzzy_pyomo.core.errors import FuzzyModelError
@@ -9,3 +21,38 @@ from fuzzy_pyomo.core.numbers import FuzzyNumber, Interval, L, R, Trapezoidal, T
 from fuzzy_pyomo.core.result import Result, Status
 from fuzzy_pyomo.files.models import read
 from fuzzy_pyomo.modeling.param import FuzzyParam, fuzzify, fuzzy_value
+
+__all__ = [
+    "Assessment",
+    "Failure",
+    "FuzzyLP",
+    "FuzzyModelError",
+    "FuzzyNumber",
+    "FuzzyParam",
+    "Goal",
+    "Interval",
+    "L",
+    "R",
+    "Result",
+    "Sensitivity",
+    "Simulation",
+    "Status",
+    "Sweep",
+    "Tradeoff",
+    "Trapezoidal",
+    "Triangular",
+    "assess",
+    "fuzzify",
+    "fuzzy_value",
+    "plot_convergence",
+    "plot_limits",
+    "plot_membership",
+    "plot_sensitivity",
+    "plot_tradeoff",
+    "read",
+    "sensitivity",
+    "simulate",
+    "solve",
+    "sweep",
+    "tradeoff",
+]

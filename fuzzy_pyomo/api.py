@@ -3,13 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from fuzzy_pyomo.core.errors import check_choice
 from fuzzy_pyomo.core.goal import GoalArgument
 from fuzzy_pyomo.core.ranking import Ranking
 from fuzzy_pyomo.core.result import Result
 from fuzzy_pyomo.inputs import read_input
-from fuzzy_pyomo.methods.driver import METHODS, Driver
-from fuzzy_pyomo.methods.session import Session, checked_options
+from fuzzy_pyomo.methods.driver import Driver, method_options
+from fuzzy_pyomo.methods.session import Session
 
 
 def solve(
@@ -47,9 +46,7 @@ def solve(
     Raises:
         FuzzyModelError: The model, its data or an argument is at fault.
     """
-    check_choice(method, METHODS, "method")
-    options = checked_options(options, METHODS[method].options, method)
-    with Session(options, tolerance, time_limit, tee) as session:
+    with Session(method_options(method, options), tolerance, time_limit, tee) as session:
         given = read_input(model, definition, goal, level, ranking)
         result = Driver(given.task, session, method).run()
     if load_solutions:

@@ -55,7 +55,7 @@ def read_input(
         blocks = active_blocks(model)
         if (block := fuzzy_block(blocks)) is not None:
             return _transformed(blocks, block, definition, goal, level, ranking, needs_parameters)
-        reading = read_model(blocks, active_rows(blocks), active_objectives(blocks))
+        reading = _read_plain(blocks)
         problem = reading.problem
     if not len(problem.lower):
         raise FuzzyModelError("The model has no variable. Add the decisions to make.")
@@ -63,6 +63,20 @@ def read_input(
     family = Family(problem, chosen, ranking)
     notes = _notes(family, wants_default=level is None and not all(goals))
     return Input(Task(family, goals, ranking, level, notes=notes), reading)
+
+
+def read_problem(model: Any) -> tuple[Problem, Reading | None]:
+    """The model's fuzzy data, under no definition. A transformed model gives its original rows."""
+    if isinstance(model, FuzzyLP):
+        return model.problem, None
+    blocks = active_blocks(model)
+    block = fuzzy_block(blocks)
+    reading = _read_plain(blocks) if block is None else read_source(blocks, block)
+    return reading.problem, reading
+
+
+def _read_plain(blocks: list[Any]) -> Reading:
+    return read_model(blocks, active_rows(blocks), active_objectives(blocks))
 
 
 def _transformed(
@@ -98,6 +112,8 @@ def _transformed(
     goals = [new or kept for new, kept in zip(given, goals, strict=True)]
     level = written_level if level is None else level
     notes = (*reading.problem.notes, *record.notes)
+    if needs_parameters and record.level is not None:  # an analysis looks beyond the one level
+        return Input(Task(family, goals, record.ranking, notes=notes), reading, block)
     return Input(Task(family, goals, record.ranking, level, span, False, notes), reading, block)
 
 

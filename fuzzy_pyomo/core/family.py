@@ -79,6 +79,9 @@ class Family:
     def row_name(self, row: int) -> str:
         return self.problem.row_names[self.source[row]]
 
+    def row_names(self, rows: Ints) -> list[str]:
+        return list(map(self.problem.row_names.__getitem__, self.source[rows].tolist()))
+
     @cached_property
     def fuzzy_rows(self) -> Ints:
         return np.flatnonzero(self.fuzzy)

@@ -1,13 +1,14 @@
 """Short reports, as text and as HTML. Their length does not grow with the model."""
 
-import heapq
 import html
 import textwrap
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from fuzzy_pyomo.core.errors import optional_module
 
 if TYPE_CHECKING:
-    from fuzzy_pyomo.core.result import Result
+    import pandas as pd
 
 SHOWN = 8
 """The most lines in one table."""
@@ -38,52 +39,26 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def summarize(result: "Result") -> Report:
-    solves = counted(result.lp_solves - result.milp_solves, "LP")
-    if result.milp_solves:
-        solves += f", {counted(result.milp_solves, 'MILP')}"
-    how = f"definition {result.definition}, method {result.method}, {solves}"
-    paragraphs = [result.message] if result.message else []
-    footer = [f"Warning: {text}" for text in result.warnings]
-    if result.level is None or result.level_bounds is None:
-        return Report(f"No plan: {result.status} ({how})", paragraphs, (), footer)
-    low, high = result.level_bounds
-    if low < high:
-        footer.insert(0, f"The best level is proven to lie in [{low:.9f}, {high:.9f}].")
-    headline = f"Satisfaction level {figure(result.level)}: {result.status} ({how})"
-    return Report(headline, paragraphs, _tables(result), footer)
+class Reported:
+    """Gives a class that has a `report` its text, its HTML and its `repr`."""
+
+    def report(self) -> Report:
+        raise NotImplementedError
+
+    def __str__(self) -> str:
+        return as_text(self.report())
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self.report().headline}>"
+
+    def _repr_html_(self) -> str:
+        return as_html(self.report())
 
 
-def _tables(result: "Result") -> list[Table]:
-    degrees = result.satisfaction
-    rows = len(degrees.keys() - result.objectives.keys())
-    limiting = Table(
-        f"Rows that limit the level ({len(result.limiting):,} of {counted(rows, 'fuzzy row')})",
-        [(name, figure(degrees[name])) for name in result.limiting[:SHOWN]],
-        len(result.limiting),
+def frame(records: Sequence[Any], columns: Sequence[Any]) -> "pd.DataFrame":
+    return optional_module("pandas", "pandas", "to_frame()").DataFrame(
+        records, columns=list(columns)
     )
-    objectives = []
-    for name, value in result.objectives.items():
-        line = [name, figure(value)]
-        if goal := result.goals.get(name):
-            span = f"goal {figure(goal.worst)} to {figure(goal.best)}"
-            line.append(f"target {figure(goal.best)}" if goal.worst == goal.best else span)
-            line.append(f"satisfaction {figure(degrees[name])}")
-        objectives.append(line)
-    number = result.fuzzy_objective
-    if number is not None and number.vertices[0] < number.vertices[3]:
-        low, high = number.cut(0)
-        objectives.insert(1, ["as a fuzzy number", "", f"from {figure(low)} to {figure(high)}"])
-    used = {name: value for name, value in result.values.items() if abs(value) > 1e-11}
-    largest = set(heapq.nlargest(SHOWN, used, key=lambda name: abs(used[name])))
-    plan = Table(
-        f"Plan ({len(used):,} of {counted(len(result.values), 'variable')} not zero"
-        + ("; the largest)" if len(used) > SHOWN else ")"),
-        [(name, figure(value)) for name, value in used.items() if name in largest],
-        len(used),
-    )
-    title = "Objective" if len(result.objectives) == 1 else "Objectives"
-    return [limiting, Table(title, objectives), plan]
 
 
 def _grid(table: Table) -> list[list[str]]:

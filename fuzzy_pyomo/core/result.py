@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fuzzy_pyomo.core import report
-from fuzzy_pyomo.core.errors import optional_module
 from fuzzy_pyomo.core.goal import Goal
 from fuzzy_pyomo.core.numbers import FuzzyNumber
+from fuzzy_pyomo.core.report import Report, Reported, frame
+from fuzzy_pyomo.core.summary import summarize
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,7 +39,7 @@ class Record(dict[str, Any]):
 
 
 @dataclass(frozen=True, repr=False)
-class Result:
+class Result(Reported):
     """The best level, its proof and its plan. `docs/reference.md` describes each field."""
 
     status: Status
@@ -53,13 +53,15 @@ class Result:
     fuzzy_objective: FuzzyNumber | None = None
     values: dict[str, float] = field(default_factory=dict)
     satisfaction: dict[str, float] = field(default_factory=dict)
-    limiting: list[str] = field(default_factory=list)
+    limiting: dict[str, float | None] = field(default_factory=dict)
     conflict: list[str] = field(default_factory=list)
     goal_level: float | None = None
     lp_solves: int = 0
     milp_solves: int = 0
     trace: list[Record] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    COLUMNS = ("name", "kind", "value", "satisfaction")
 
     @property
     def objective(self) -> float | None:
@@ -74,7 +76,7 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON data. What is missing or not finite is `None`."""
         fields = {"status": self.status, "objective": self.objective, "goal": self.goal}
-        return {name: _plain(value) for name, value in (fields | vars(self)).items()}
+        return {name: plain(value) for name, value in (fields | vars(self)).items()}
 
     def records(self) -> list[tuple[str, str, float | None, float | None]]:
         """The objectives, variables and fuzzy rows, each as (name, kind, value, satisfaction)."""
@@ -87,33 +89,27 @@ class Result:
 
     def to_frame(self) -> "pd.DataFrame":
         """`records` as a pandas frame, indexed by name."""
-        pandas = optional_module("pandas", "pandas", "to_frame()")
-        frame = pandas.DataFrame(self.records(), columns=["name", "kind", "value", "satisfaction"])
-        return frame.set_index("name").astype({"value": float, "satisfaction": float})
+        table = frame(self.records(), self.COLUMNS).set_index("name")
+        return table.astype({"value": float, "satisfaction": float})
 
-    def __str__(self) -> str:
-        return report.as_text(report.summarize(self))
-
-    def __repr__(self) -> str:
-        return f"<Result {self.status}: level={self.level}, objective={self.objective}>"
-
-    def _repr_html_(self) -> str:
-        return report.as_html(report.summarize(self))
+    def report(self) -> Report:
+        return summarize(self)
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
+    """`value` as JSON data."""
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     if isinstance(value, Status):
         return value.value
     if isinstance(value, Goal):
-        return _plain(value._asdict())
+        return plain(value._asdict())
     if isinstance(value, FuzzyNumber):
         return list(value.vertices)
     if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: plain(item) for key, item in value.items()}
     if isinstance(value, np.ndarray | np.generic):
-        return _plain(value.tolist())
+        return plain(value.tolist())
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     return value

@@ -59,12 +59,11 @@ class Judge:
 
     def by_name(self, degrees: Floats) -> dict[str, float]:
         """The fuzzy rows' degrees by name. A row with two sides gives the lower one."""
-        family = self.family
-        names, rows = family.problem.row_names, family.fuzzy_rows
+        rows = self.family.fuzzy_rows
         named: dict[str, float] = {}
-        pairs = zip(family.source[rows].tolist(), degrees[rows].clip(0).tolist(), strict=True)
-        for source, degree in pairs:
-            name = names[source]
+        for name, degree in zip(
+            self.family.row_names(rows), degrees[rows].clip(0).tolist(), strict=True
+        ):
             if name not in named or degree < named[name]:
                 named[name] = degree
         return named

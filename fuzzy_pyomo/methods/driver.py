@@ -2,17 +2,17 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fuzzy_pyomo.backends.highs import LOOSE, Outcome
-from fuzzy_pyomo.core.errors import listing
+from fuzzy_pyomo.core.errors import FuzzyModelError, check_choice, listing
 from fuzzy_pyomo.core.family import Family
 from fuzzy_pyomo.core.goal import Goal, attainment
-from fuzzy_pyomo.core.numbers import FuzzyNumber
 from fuzzy_pyomo.core.ranking import Ranking
 from fuzzy_pyomo.core.result import Result, Status
+from fuzzy_pyomo.methods import subgradient
 from fuzzy_pyomo.methods.auto import auto
 from fuzzy_pyomo.methods.bisection import bisect
 from fuzzy_pyomo.methods.conflicts import find_conflict
@@ -28,7 +28,8 @@ from fuzzy_pyomo.methods.goals import (
 )
 from fuzzy_pyomo.methods.levels import optimum_at, rows_hold
 from fuzzy_pyomo.methods.search import Plan, Search, goal_floors, judged
-from fuzzy_pyomo.methods.session import SEARCH_OPTIONS, Options, Session
+from fuzzy_pyomo.methods.session import SEARCH_OPTIONS, Options, Session, checked_options
+from fuzzy_pyomo.methods.verdict import with_plan
 
 
 class Method(NamedTuple):
@@ -41,7 +42,14 @@ class Method(NamedTuple):
 METHODS = {
     "auto": Method(auto, SEARCH_OPTIONS),
     "bisection": Method(bisect, SEARCH_OPTIONS),
+    "subgradient": Method(subgradient.subgradient, subgradient.OPTIONS, subgradient.check),
 }
+
+
+def method_options(method: str, given: Any = None) -> dict[str, Any]:
+    """Check a method's name and the user's options for it, and add the defaults."""
+    check_choice(method, METHODS, "method")
+    return checked_options(given, METHODS[method].options, method)
 
 
 @dataclass(frozen=True)
@@ -72,13 +80,26 @@ class Driver:
 
     def run(self) -> Result:
         try:
-            self.check_bounds()
+            self._check_bounds()
             level = self.task.level
             return self._best_level() if level is None else self._fixed_level(level)
         except NoAnswer as end:
-            return self.ended(end)
+            return self._ended(end)
 
-    def check_bounds(self) -> None:
+    def required_goals(self) -> list[Goal | None]:
+        """The goals, for a caller that has no status in which to say that there are none."""
+        try:
+            if not all(self.task.goals):
+                self._check_bounds()
+                self._find_goals()
+        except NoAnswer as end:
+            result = self._ended(end)
+            raise FuzzyModelError(
+                f"The model is {result.status.replace('limit', 'undecided')}, so it needs goal=. {result.message}"
+            ) from None
+        return self.goals.each
+
+    def _check_bounds(self) -> None:
         family = self.task.family
         names = family.problem.column_names
         crossed = [names[j] for j in np.flatnonzero(family.lower > family.upper) if j < len(names)]
@@ -88,14 +109,14 @@ class Driver:
             message = f"No value lies within the bounds and domain of {listing(crossed)}."
             raise NoAnswer(Status.INFEASIBLE, message)
 
-    def find_goals(self) -> None:
+    def _find_goals(self) -> None:
         if self.task.default_goals:
             self.goals = complete_goals(self.engine, self.task.goals, self.task.ranking)
         for objective, goal in zip(self.task.family.objectives, self.goals.each, strict=True):
             if goal:
                 self.session.say(f"Goal of {objective.name}: {goal.worst:.9g} to {goal.best:.9g}")
 
-    def ended(self, end: NoAnswer) -> Result:
+    def _ended(self, end: NoAnswer) -> Result:
         """The result of a solve that could not go on."""
         if end.status is Status.INFEASIBLE and not end.message:
             return self._infeasible(0.0, with_goals=False)
@@ -109,7 +130,7 @@ class Driver:
         return self._result(Status.LIMIT, f"{self._why_stopped()} {end.message}", bounds)
 
     def _best_level(self) -> Result:
-        self.find_goals()
+        self._find_goals()
         search = self._searched()
         if search.refuted and not self.goals.optima and not rows_hold(self.engine, 0.0):
             self.engine.feasibility = LOOSE  # as for the default goal's loosest model
@@ -130,7 +151,7 @@ class Driver:
         if high - low > search.tolerance:
             return self._result(Status.LIMIT, self._why_stopped(search), (low, high), level)
         if not proven:
-            message = f"{self._why_stopped()} The level is proven, but a better objective may exist at it."
+            message = f"{self._why_stopped()} The level is proven, but not the objective at it."
             return self._result(Status.LIMIT, message, (low, high), level)
         return self._result(Status.OPTIMAL, "", (low, high), level)
 
@@ -220,35 +241,8 @@ class Driver:
         )
         if plan is None or bounds is None:
             return result
-        problem, level = family.problem, bounds[0] if level is None else level
-        x = plan.x[: len(problem.lower)]
-        return replace(
-            result,
-            level=float(level),
-            level_bounds=(float(bounds[0]), float(bounds[1])),
-            objectives={objective.name: objective.value(plan.x) for objective, _ in pairs},
-            fuzzy_objective=FuzzyNumber(tuple(problem.fuzzy_objective(0, x))),
-            values=dict(zip(problem.column_names, x.tolist(), strict=True)),
-            satisfaction=named_degrees(self.engine, self.goals.each, plan),
-            limiting=limiting_rows(family, plan, level),
+        low, high = map(float, bounds)
+        result = replace(
+            result, level=low if level is None else float(level), level_bounds=(low, high)
         )
-
-
-def named_degrees(engine: Engine, goals: Sequence[Goal | None], plan: Plan) -> dict[str, float]:
-    """The satisfaction of each objective that has a goal, and of each fuzzy row."""
-    degrees = {
-        objective.name: min(max(attainment(goal, objective, objective.value(plan.x)), 0.0), 1.0)
-        for objective, goal in zip(engine.family.objectives, goals, strict=True)
-        if goal
-    }
-    return degrees | engine.judge.by_name(plan.degrees)
-
-
-def limiting_rows(family: Family, plan: Plan, level: float) -> list[str]:
-    """The fuzzy rows that hold no higher than `level`; the costliest first, if duals tell."""
-    rows = family.fuzzy_rows
-    rows = rows[plan.degrees[rows] <= min(level + 1e-6, 1 - 1e-9)]
-    if plan.probe.duals is not None:
-        cost = plan.probe.duals[rows] * family.piece(level).width(plan.x)[rows]
-        rows = rows[np.argsort(-cost, kind="stable")]
-    return list(dict.fromkeys(map(family.row_name, rows)))
+        return with_plan(result, self.engine, self.goals.each, plan)

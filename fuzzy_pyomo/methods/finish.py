@@ -9,8 +9,8 @@ from fuzzy_pyomo.core.errors import listing
 from fuzzy_pyomo.core.goal import NOISE, Goal, is_hard
 from fuzzy_pyomo.core.problem import Objective
 from fuzzy_pyomo.methods.engine import Engine, Floor, Probe
-from fuzzy_pyomo.methods.newton import loss_rate
 from fuzzy_pyomo.methods.search import Plan, Search, goal_floors, judged
+from fuzzy_pyomo.methods.stepping import loss_rate
 
 
 def best_plan(search: Search) -> tuple[Plan, bool]:

@@ -11,7 +11,7 @@ from fuzzy_pyomo.core.goal import Goal
 from fuzzy_pyomo.methods.engine import Probe
 from fuzzy_pyomo.methods.goals import Goals
 from fuzzy_pyomo.methods.search import Search
-from fuzzy_pyomo.methods.stepping import Stepper
+from fuzzy_pyomo.methods.stepping import Stepper, loss_rate
 
 _MOST_INFEASIBLE = 2
 
@@ -49,13 +49,6 @@ def newton(search: Search, goals: Goals) -> None:
         if guess is not None and abs(guess - point.level) < search.tolerance / 2:
             # G is steep here, so only a level on the other side can close the bracket.
             guess += search.tolerance / 4 * (1 if point.gap > 0 else -1)
-
-
-def loss_rate(family: Family, probe: Probe) -> float:
-    """How fast the optimum of `probe` worsens as the level rises: ``y · (A1 x − b1)``."""
-    assert probe.duals is not None and probe.x is not None
-    widths = family.piece(probe.level).width(probe.x)
-    return max(float((probe.duals[: len(widths)] * widths).sum()), 0.0)
 
 
 def _point(family: Family, goal: Goal, probe: Probe) -> Point | None:

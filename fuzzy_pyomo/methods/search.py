@@ -64,14 +64,14 @@ class Search:
         self.undecided: list[float] = []
         self.iterations = 0
         self.traced = True
-        self._ceiling = ceiling
+        self.ceiling = ceiling
         self._proofs: list[float] = []
         self._reference: Floats | None = None
 
     @property
     def high(self) -> float:
         sound = (proof for proof in self._proofs if proof >= self.low - _CONTRADICTION)
-        return max(self.low, min([self._ceiling, *sound]))
+        return max(self.low, min([self.ceiling, *sound]))
 
     @property
     def closed(self) -> bool:
@@ -95,7 +95,7 @@ class Search:
         if plan is None:
             return None
         self._reference = plan.x
-        level = min(plan.level, cap, self._ceiling)
+        level = min(plan.level, cap, self.ceiling)
         if level >= 0 and (self.plan is None or level > self.low - 1e-13):
             self.plan, self.low = plan, level
         return plan
@@ -144,7 +144,7 @@ class Search:
         piece = family.piece(level)
         exact = family.has_constant_widths and not only_test
         if exact:  # the margin is then the distance to λ* itself
-            span = (piece.start - level, min(piece.stop, self._ceiling) - level)
+            span = (piece.start - level, min(piece.stop, self.ceiling) - level)
         else:
             least = -1e-3 if self.engine.is_integer else -math.inf
             span = (least, 0.0 if only_test else 2 * max(self.high - level, 0.0) + 1e-6)

@@ -2,6 +2,7 @@
 
 import math
 
+from fuzzy_pyomo.core.family import Family
 from fuzzy_pyomo.methods.engine import Probe
 from fuzzy_pyomo.methods.search import Search, goal_floors
 
@@ -52,16 +53,29 @@ class Stepper:
         return None
 
 
+def loss_rate(family: Family, probe: Probe) -> float:
+    """How fast the rows worsen the optimum of `probe` as the level rises: ``y · (A1 x − b1)``."""
+    assert probe.duals is not None and probe.x is not None
+    widths = family.piece(probe.level).width(probe.x)
+    return max(float((probe.duals[: len(widths)] * widths).sum()), 0.0)
+
+
+def margin_slope(search: Search, probe: Probe) -> float:
+    """How fast the margin falls as the level rises."""
+    assert probe.duals is not None
+    floors = goal_floors(search.engine, search.goals, probe.level)
+    duals = probe.duals[len(search.engine.family.source) :]
+    on_goals = sum(dual * floor.width for dual, floor in zip(duals, floors, strict=True))
+    return loss_rate(search.engine.family, probe) + float(on_goals)
+
+
 def margin_root(search: Search, probe: Probe) -> float | None:
     """Newton's estimate of the level at which the margin is zero."""
     if probe.x is None:
         return None
     if probe.duals is None:  # a MILP: Dinkelbach's step, to the best plan's level
         return search.low
-    widths = search.engine.family.piece(probe.level).width(probe.x)
-    slope = float((probe.duals[: len(widths)] * widths).sum())
-    floors = goal_floors(search.engine, search.goals, probe.level)
-    slope += sum(dual * f.width for dual, f in zip(probe.duals[len(widths) :], floors, strict=True))
+    slope = margin_slope(search, probe)
     if slope <= 0 or not math.isfinite(probe.bound / slope):
         return search.high if probe.bound > 0 else None
     return probe.level + probe.bound / slope

@@ -33,8 +33,6 @@ class Rewriting:
     data: list[Any] = field(default_factory=list)
     values: list[list[float]] = field(default_factory=list)
     """The `snapshot` of `data` when the rows were written."""
-    default_goals: list[str] = field(default_factory=list)
-    """The objectives whose goal the user did not give."""
     notes: list[str] = field(default_factory=list)
     """The transformation's warnings."""
 

@@ -15,7 +15,8 @@ from pyomo.gdp import Disjunct
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 
 from fuzzy_pyomo.api import solve
-from fuzzy_pyomo.core.errors import check_choice, optional_module
+from fuzzy_pyomo.backends import ipopt
+from fuzzy_pyomo.core.errors import check_choice
 from fuzzy_pyomo.core.result import Result, Status
 from fuzzy_pyomo.modeling.columns import named_members
 from fuzzy_pyomo.modeling.internals import attach_symbols
@@ -104,7 +105,7 @@ class SubgradientSolver(FuzzySolver):
 
     def available(self, exception_flag: bool = False) -> bool:
         try:
-            optional_module("cyipopt", "ipopt", "The method 'subgradient'")
+            ipopt.require()
         except ImportError:
             if exception_flag:
                 raise

@@ -13,7 +13,6 @@ from fuzzy_pyomo.core.definitions import DEFINITIONS
 from fuzzy_pyomo.core.errors import FuzzyModelError, check_choice
 from fuzzy_pyomo.inputs import read_input
 from fuzzy_pyomo.methods.driver import Driver, Task
-from fuzzy_pyomo.methods.goals import NoAnswer
 from fuzzy_pyomo.methods.session import Session
 from fuzzy_pyomo.modeling import writer
 from fuzzy_pyomo.modeling.transformed import Rewriting
@@ -60,20 +59,9 @@ class FuzzyTransformation(Transformation):
         self._check_expressible(task)
         with Session() as session:
             driver = Driver(task, session)
-            try:
-                if task.level is None and not all(task.goals):
-                    driver.find_goals()
-            except NoAnswer as end:
-                result = driver.ended(end)
-                raise FuzzyModelError(
-                    f"The model cannot be transformed without goal= (status {result.status}). "
-                    f"{result.message}"
-                ) from None
-        goals = driver.goals.each
+            goals = driver.required_goals() if task.level is None else task.goals
         record = writer.write(model, given.reading, task.family, goals, task.ranking, task.level)
         record.notes = session.warnings
-        pairs = zip(task.family.objectives, task.goals, strict=True)
-        record.default_goals = [objective.name for objective, goal in pairs if goal is None]
         block = model.component(writer.BLOCK)
         return ReverseTransformationToken(type(self), model, None, {"block": block})
 

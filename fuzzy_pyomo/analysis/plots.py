@@ -1,0 +1,172 @@
+"""Plots, with matplotlib. Each takes an `Axes`, or makes one, and returns it."""
+
+import heapq
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fuzzy_pyomo.core.errors import FuzzyModelError, optional_module, whole_number
+from fuzzy_pyomo.core.numbers import FuzzyNumber
+from fuzzy_pyomo.core.report import counted, figure, printable
+from fuzzy_pyomo.core.result import Result, Status
+from fuzzy_pyomo.modeling.param import fuzzy_value
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from fuzzy_pyomo.analysis.tradeoffs import Tradeoff
+
+_BLUE, _ORANGE, _GREY = "#0072B2", "#D55E00", "#999999"
+_LEVEL = "satisfaction level λ"
+
+
+def plot_membership(number: Any, ax: "Axes | None" = None, *, label: str | None = None) -> "Axes":
+    """The membership function of a `FuzzyNumber` or of a parameter. Several may share an `Axes`."""
+    if not isinstance(number, FuzzyNumber):
+        number, label = fuzzy_value(number), label or getattr(number, "name", None)
+    ax = _axes(ax)
+    (line,) = ax.plot(number.vertices, [0, 1, 1, 0], label=_literal(label or repr(number)))
+    ax.fill(number.vertices, [0, 1, 1, 0], color=line.get_color(), alpha=0.15)
+    ax.set(xlabel="value", ylabel="membership", ylim=(0, 1.35), yticks=[0, 0.5, 1])
+    ax.legend(
+        ax.lines,
+        [str(each.get_label()) for each in ax.lines],
+        loc="upper center",
+        ncols=3,
+        frameon=False,
+    )
+    return ax
+
+
+def plot_tradeoff(curve: "Tradeoff", ax: "Axes | None" = None) -> "Axes":
+    """The best objective by level, the goal's line, and λ*."""
+    ax, order = _axes(ax), np.argsort(curve.levels)
+    values = np.where(np.isfinite(curve.objectives), curve.objectives, np.nan)
+    marker = "o" if len(order) <= 31 else None
+    ax.plot(
+        curve.levels[order],
+        values[order],
+        color=_BLUE,
+        marker=marker,
+        markersize=3,
+        label="best at each level",
+    )
+    if curve.goal is not None:
+        ax.plot([0, 1], curve.goal, color=_GREY, linestyle="--", label="goal")
+    if curve.level is not None:
+        value = curve.result.objectives[curve.name]
+        ax.plot([curve.level], [value], "D", color=_ORANGE, label=f"λ* = {curve.level:.4g}")
+    for status, color in ((Status.INFEASIBLE, _GREY), (Status.UNBOUNDED, _BLUE)):
+        levels = curve.levels[[each is status for each in curve.statuses]]
+        if len(levels):
+            span = (levels.min(), 1.0) if status is Status.INFEASIBLE else (0.0, levels.max())
+            ax.axvspan(*span, color=color, alpha=0.15, linewidth=0, label=status.value)
+    ax.set(
+        xlabel=_LEVEL,
+        ylabel=_literal(curve.name),
+        xlim=(-0.02, 1.02),
+        title="What each level costs",
+    )
+    ax.yaxis.set_major_formatter(lambda value, _: f"{value + 0.0:,.10g}")
+    ax.legend()
+    return ax
+
+
+def plot_limits(result: Result, ax: "Axes | None" = None, *, top: int = 10) -> "Axes":
+    """The rows that limit the level, then the next least satisfied."""
+    if result.level is None:
+        raise FuzzyModelError(f"The result is {result.status} and has no plan to plot.")
+    degrees, limiting = result.satisfaction, result.limiting
+    rows = [name for name in degrees if name not in result.objectives]
+    others = heapq.nsmallest(
+        top, (name for name in rows if name not in limiting), key=degrees.__getitem__
+    )
+    names = [*limiting, *others][: whole_number(top, "top")]
+    notes = [
+        f"{share:.0%} of the cost" if (share := limiting.get(name)) else f"{degrees[name]:.3g}"
+        for name in names
+    ]
+    colors = [_ORANGE if name in limiting else _GREY for name in names]
+    ax = _bars(ax, names, [degrees[name] for name in names], notes, colors)
+    ax.axvline(result.level, color="black", linewidth=1, linestyle="--")
+    title = f"{len(limiting):,} of {counted(len(rows), 'fuzzy row')} at λ* = {result.level:.4g}"
+    ax.set(
+        xlabel="satisfaction",
+        xlim=(0, max(1.15, result.level + 0.35)),
+        xticks=np.linspace(0, 1, 6),
+        title=title,
+    )
+    return ax
+
+
+def plot_sensitivity(
+    rates: Mapping[str, float], ax: "Axes | None" = None, *, top: int = 10
+) -> "Axes":
+    """The parameters whose spreads move the level most."""
+    names = heapq.nlargest(whole_number(top, "top"), rates, key=lambda name: abs(rates[name]))
+    values = [rates[name] for name in names]
+    colors = [_ORANGE if value < 0 else _BLUE for value in values]
+    ax = _bars(ax, names, values, [f"{value:+.3g}" for value in values], colors)
+    ax.axvline(0, color="black", linewidth=1)
+    ax.use_sticky_edges = False
+    ax.margins(x=0.25)
+    ax.locator_params(axis="x", nbins=5)
+    title = f"Largest sensitivities ({len(names)} of {counted(len(rates), 'parameter')})"
+    ax.set(xlabel="change in λ* per unit of relative spread", title=title)
+    return ax
+
+
+def plot_convergence(result: Result, ax: "Axes | None" = None) -> "Axes":
+    """The level tried in each iteration, with the proven bracket or the dual bound."""
+    ax, trace = _axes(ax), result.trace
+    steps = [record.iteration for record in trace]
+    if trace and "dual_value" in trace[0]:
+        bounds = [-record.dual_value for record in trace]
+        ax.plot(steps, bounds, "s--", color=_GREY, markersize=4, label="dual bound −H")
+    elif trace:
+        lower, upper = ([record[end] for record in trace] for end in ("lower", "upper"))
+        ax.vlines(steps, lower, upper, color=_BLUE, alpha=0.3, linewidth=8, label="proven bracket")
+    ax.plot(
+        steps,
+        [record.level for record in trace],
+        "o-",
+        color=_BLUE,
+        markersize=4,
+        label="level tried",
+    )
+    if result.level is not None:
+        ax.axhline(result.level, color=_ORANGE, linewidth=1, label=f"λ* = {figure(result.level)}")
+    title = f"Method {result.method}: {counted(len(trace), 'iteration')}"
+    ax.set(xlabel="iteration", ylabel=_LEVEL, title=title, xlim=(0.5, max(len(trace), 1) + 0.5))
+    ax.locator_params(axis="x", integer=True, min_n_ticks=1)
+    ax.ticklabel_format(axis="y", useOffset=False)
+    ax.legend()
+    return ax
+
+
+def _axes(ax: "Axes | None") -> "Axes":
+    if ax is not None:
+        return ax
+    pyplot = optional_module("matplotlib.pyplot", "plot", "Plotting")
+    return pyplot.subplots(figsize=(6.4, 3.8), layout="constrained")[1]  # type: ignore[no-any-return]
+
+
+def _literal(text: str) -> str:
+    """Keep matplotlib from reading a user's text as a formula."""
+    return printable(text, 36).replace("$", r"\$")
+
+
+def _bars(
+    ax: "Axes | None",
+    names: Sequence[str],
+    values: Sequence[float],
+    notes: Sequence[str],
+    colors: Sequence[str],
+) -> "Axes":
+    ax = _axes(ax)
+    bars = ax.barh(range(len(names)), values, color=colors or None, height=0.6)
+    ax.bar_label(bars, notes, padding=4, fontsize="small")
+    ax.set_yticks(range(len(names)), [_literal(name) for name in names])
+    ax.set_ylim(max(len(names), 1) - 0.4, -0.6)
+    return ax
