@@ -114,7 +114,11 @@ def _transformed(
     notes = (*reading.problem.notes, *record.notes)
     if needs_parameters and record.level is not None:  # an analysis looks beyond the one level
         return Input(Task(family, goals, record.ranking, notes=notes), reading, block)
-    return Input(Task(family, goals, record.ranking, level, span, False, notes), reading, block)
+    names = reading.problem.column_names
+    plans = [np.array([plan.get(name, 0.0) for name in names]) for plan in record.bound_plans]
+    plans = [plan.clip(reading.problem.lower, reading.problem.upper) for plan in plans]
+    task = Task(family, goals, record.ranking, level, span, False, notes, plans)
+    return Input(task, reading, block)
 
 
 def _notes(family: Family, wants_default: bool) -> tuple[str, ...]:

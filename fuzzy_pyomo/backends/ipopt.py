@@ -12,7 +12,9 @@ _OPTIONS = {
     "tol": 1e-9,
     "bound_relax_factor": 0.0,
     "mu_strategy": "monotone",  # the adaptive barrier loses accuracy
-    "max_iter": 1000,
+    "obj_scaling_factor": 100.0,  # keeps the barrier's pull on the level far below the tolerance
+    "acceptable_iter": 0,
+    "max_iter": 400,  # the outer iteration goes on from an unfinished solve, which beats waiting
     "option_file_name": "",
     "sb": "yes",
 }
@@ -45,8 +47,8 @@ def minimize(
     bounds: tuple[Floats, Floats],
     options: Mapping[str, Any],
     go_on: Callable[[], bool],
-) -> tuple[Floats, bool]:
-    """The last iterate, and whether IPOPT took it for a local minimum."""
+) -> Floats:
+    """The last iterate. The caller judges it, whatever IPOPT's own verdict."""
     names = [name for name in vars(Nonlinear) if not name.startswith("_")]
     callbacks = SimpleNamespace(**{name: getattr(program, name) for name in names})
     callbacks.intermediate = lambda *state: go_on()
@@ -61,9 +63,9 @@ def minimize(
         )
         for name, value in {**_OPTIONS, **options}.items():
             _set_option(problem, name, value)
-        z, report = problem.solve(start)
+        z, _ = problem.solve(start)
         problem.close()
-    return z, report["status"] in (0, 1)
+    return z
 
 
 def _set_option(problem: Any, name: str, value: Any) -> None:

@@ -10,6 +10,7 @@ from fuzzy_pyomo.backends.highs import LOOSE, Outcome
 from fuzzy_pyomo.core.errors import FuzzyModelError, check_choice, listing
 from fuzzy_pyomo.core.family import Family
 from fuzzy_pyomo.core.goal import Goal, attainment
+from fuzzy_pyomo.core.problem import Floats
 from fuzzy_pyomo.core.ranking import Ranking
 from fuzzy_pyomo.core.result import Result, Status
 from fuzzy_pyomo.methods import subgradient
@@ -66,6 +67,8 @@ class Task:
     """Whether an objective without a goal gets the default one."""
     notes: tuple[str, ...] = ()
     """Warnings from reading the model."""
+    bound_plans: Sequence[Floats] = ()
+    """The plans behind a transformed model's default goal."""
 
 
 class Driver:
@@ -75,7 +78,7 @@ class Driver:
         for note in task.notes:
             session.warn(note)
         self.engine = Engine(task.family, session)
-        self.goals = Goals(list(task.goals))
+        self.goals = Goals(list(task.goals), remembered=task.bound_plans)
         self.plan: Plan | None = None
 
     def run(self) -> Result:

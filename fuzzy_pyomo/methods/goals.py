@@ -9,7 +9,7 @@ from fuzzy_pyomo.core.definitions import DEFINITIONS
 from fuzzy_pyomo.core.errors import listing
 from fuzzy_pyomo.core.family import Family
 from fuzzy_pyomo.core.goal import Goal, default_goal
-from fuzzy_pyomo.core.problem import Objective
+from fuzzy_pyomo.core.problem import Floats, Objective
 from fuzzy_pyomo.core.ranking import Ranking
 from fuzzy_pyomo.core.result import Status
 from fuzzy_pyomo.methods.conflicts import find_conflict
@@ -48,6 +48,8 @@ class Goals:
     strictest: Goal | None = None
     """With a MIP gap, the hardest that the true default goal can be."""
     conflict: list[str] = field(default_factory=list)
+    remembered: Sequence[Floats] = ()
+    """In place of `optima`, the plans from when the model was transformed."""
 
     @property
     def loosest(self) -> Probe | None:

@@ -147,10 +147,14 @@ class Search:
             span = (piece.start - level, min(piece.stop, self.ceiling) - level)
         else:
             least = -1e-3 if self.engine.is_integer else -math.inf
-            span = (least, 0.0 if only_test else 2 * max(self.high - level, 0.0) + 1e-6)
+            # At its cap the margin could hide a violation within the solver's tolerance.
+            span = (least, 0.01 if only_test else 2 * max(self.high - level, 0.0) + 0.01)
         floors = goal_floors(self.engine, self.goals, level)
         probe = self.engine.margin(level, floors, self.widths(level), span)
-        plan = self.offer(probe, cap=level if only_test else 1.0)
+        cap = 1.0
+        if only_test:  # a plan counts for this level, if it comes near, and for no other
+            cap = level if probe.bound > -1e-6 else self.low
+        plan = self.offer(probe, cap)
         if probe.outcome is Outcome.INFEASIBLE:
             self.rule_out(piece.start if exact else level)
         elif exact and probe.bound < span[1] - 1e-12:

@@ -80,16 +80,15 @@ def subgradient(search: Search, goals: Goals) -> None:
     search.traced, search.iterations = False, 0
     paper = search.session.options["paper"]
     plans = _bound_plans(search, goals) or [search.plan.x]
-    start = plans[-1]
-    for attempt in range(1 if paper else _MOST_ROUNDS):
-        ascent = _Ascent(search, plans, start, attempt)
+    ascent = None
+    for _ in range(1 if paper else _MOST_ROUNDS):
+        ascent = _Ascent(search, plans, ascent)
         level = ascent.run()
         if level is not None:
             _check_level(search, ascent.plan(), level)
-        if not search.running:
+        if level is None or not search.running:
             return
-        start = search.plan.x
-        plans.append(start)
+        plans.append(search.plan.x)
     if paper:
         search.session.warn("The paper's box cuts off the optimum. Leave out the option 'paper'.")
 
@@ -97,6 +96,8 @@ def subgradient(search: Search, goals: Goals) -> None:
 def _bound_plans(search: Search, goals: Goals) -> list[Floats]:
     """The plans behind the default goal. The paper's box needs them even if a goal is given."""
     if not goals.optima and search.session.options["paper"]:
+        if goals.remembered:
+            return list(map(search.engine.family.splits.extend, goals.remembered))
         with contextlib.suppress(NoAnswer):
             goals = complete_goals(search.engine, [None] * len(search.goals), "expected")
     return [probe.x for probe in goals.optima if probe.x is not None]
@@ -117,14 +118,14 @@ def _check_level(search: Search, x: Floats, level: float) -> None:
 
 
 class _Ascent:
-    """One run of the outer iteration, above the level that is known to hold."""
+    """One run of the outer iteration, above the level that holds, from the last of `plans`."""
 
-    def __init__(self, search: Search, plans: list[Floats], start: Floats, attempt: int):
+    def __init__(self, search: Search, plans: list[Floats], earlier: "_Ascent | None"):
         self.search, self.session, family = search, search.session, search.engine.family
-        self.options, self.attempt = self.session.options, attempt
+        self.options = self.session.options
         self.paper = bool(self.options["paper"])
         piece = family.piece(min(search.low + 1e-12, 1.0))
-        self.levels = (search.low, min(piece.stop, search.ceiling))
+        self.levels = (search.low, min(piece.stop, search.high))
         mean = np.mean(plans, axis=0)
         floors = goal_floors(search.engine, search.goals, 0.0)
         self.problem = problem = Subproblem(family, piece, floors, None if self.paper else mean)
@@ -134,8 +135,11 @@ class _Ascent:
             np.maximum(family.lower / problem.columns, scaled.min(axis=0) - reach),
             np.minimum(family.upper / problem.columns, scaled.max(axis=0) + reach),
         )
-        self.x, self.level = start / problem.columns, self.levels[1]
+        self.x, self.level = scaled[-1], self.levels[1]
         problem.u, problem.c = self._first_multipliers()
+        if earlier is not None:  # its multipliers were already enough to remove the violation
+            problem.u, problem.c = earlier.problem.u, max(earlier.problem.c, 1e-3)
+            self.level = self.levels[0]
 
     def plan(self) -> Floats:
         family = self.search.engine.family
@@ -223,18 +227,14 @@ class _Ascent:
             session.progress.advance(0)
             return not session.out_of_time
 
-        z, _ = ipopt.minimize(
+        z = ipopt.minimize(
             problem,
             problem.point(x, float(np.clip(self.level, *levels))),
             problem.bounds(self.box, levels),
             {
                 "print_level": 3 if session.tee else 0,
-                "obj_scaling_factor": OBJ,
                 **self.options["ipopt"],
             },
             go_on,
         )
         return problem.parts(z)[:2] if np.isfinite(z).all() else (x, self.level)
-
-
-OBJ = 100.0

@@ -153,9 +153,10 @@ class Expander:
 
     def _constant(self, node: Any, forms: list[Form]) -> list[float]:
         """The values of operands that must hold neither a variable nor a fuzzy parameter."""
-        operation = {"div": "a divisor", "pow": "a power"}.get(
-            node.getname(), f"'{node.getname()}'"
-        )
+        operation = "a condition"
+        if isinstance(node, nodes.NumericExpression):
+            name = node.getname()
+            operation = {"div": "a divisor", "pow": "a power"}.get(name, f"'{name}'")
         for form in forms:
             for (column, key), weight in form.items():
                 if weight and column != CONSTANT:
@@ -166,6 +167,6 @@ class Expander:
                 if weight and key != CRISP:
                     raise Refusal(
                         f"has the fuzzy parameter '{self.leaves[key].name}' in {operation}. A row "
-                        "must be linear in its fuzzy parameters: declare the result as a FuzzyParam."
+                        "must be linear in its fuzzy parameters: make the result a FuzzyParam."
                     )
         return [form.get(_ONE, 0.0) for form in forms]

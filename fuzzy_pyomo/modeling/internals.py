@@ -1,11 +1,13 @@
 """Every use of Pyomo's private parts. CI tests them on the oldest and the newest Pyomo."""
 
+import functools
 from collections.abc import Callable
 from operator import attrgetter
 from typing import Any
 
 from pyomo.core.base.component_namer import index_repr
 from pyomo.core.base.param import Param
+from pyomo.gdp.plugins.hull import Hull_Reformulation
 
 # The public counterparts of these cost several times more, and they are read once per coefficient.
 stored_value = attrgetter("_value")
@@ -50,9 +52,33 @@ def gdp_transformation(disjunct: Any) -> str:
 
 def is_gdp_bound_block(block: Any) -> bool:
     """Whether ``gdp.bound_pretransformation`` made this block."""
-    return str(block.local_name).startswith("_pyomo_gdp_common_constraint_body_reformulation")
+    return str(block.local_name).startswith("_pyomo_gdp_bound_pretransformation")
 
 
 def attach_symbols(results: Any, symbols: Any) -> None:
     """Tell ``model.solutions.load_from`` which variable each label in `results` means."""
     results._smap = symbols
+
+
+def keep_bounds_through_hull() -> None:
+    """Stop ``gdp.hull`` from overwriting variables' bounds with their values.
+
+    Pyomo 6.11 lifts the bounds for a moment and puts plain numbers back. A fuzzy bound would be
+    gone without a trace, and the model solved as a crisp one. Hull's own output is unchanged.
+    """
+    stock = getattr(Hull_Reformulation, "_get_well_defined_point", None)
+    if stock is None:
+        return
+
+    @functools.wraps(stock)
+    def keeping(
+        self: Any, test_expr: Any, regular_vars: Any, fallback_vars: Any, *rest: Any, **named: Any
+    ) -> Any:
+        saved = [(x, declared_bounds(x)) for x in (*regular_vars, *fallback_vars)]
+        try:
+            return stock(self, test_expr, regular_vars, fallback_vars, *rest, **named)
+        finally:
+            for x, bounds in saved:
+                x._lb, x._ub = bounds
+
+    Hull_Reformulation._get_well_defined_point = keeping

@@ -5,6 +5,7 @@ writers and solvers dispatch on a parameter's exact class, and a subclass would 
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -103,9 +104,18 @@ class FuzzyParam(pyo.Param, metaclass=_FuzzyParamType):
     def __new__(cls, *sets: Any, below: Any = None, above: Any = None, **keywords: Any) -> Any:
         if keywords.pop("mutable", True) is False:
             raise FuzzyModelError("A FuzzyParam is always mutable. Leave out mutable=False.")
+        if isinstance(keywords.get("default"), FuzzyNumber) and {"within", "domain"} & set(
+            keywords
+        ):
+            # Pyomo would test the whole number against the domain. From a rule, it sees the nominal.
+            keywords["default"] = partial(_constant, keywords["default"])
         param = pyo.Param(*sets, mutable=True, **keywords)
         Fuzziness(param, Spreads("below", below), Spreads("above", above))
         return param
+
+
+def _constant(number: FuzzyNumber, *place: Any) -> FuzzyNumber:
+    return number
 
 
 def fuzzify(

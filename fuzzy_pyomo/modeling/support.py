@@ -27,6 +27,8 @@ _REMEDIES = {
 }
 _OWN_M = "Use 'gdp.bigm' with a bigM of your own that holds for the whole range of the fuzzy data."
 
+internals.keep_bounds_through_hull()
+
 
 def active_blocks(model: Any) -> list[Any]:
     """The model's active blocks, once it is clear that all they hold can be read."""
@@ -43,9 +45,10 @@ def active_blocks(model: Any) -> list[Any]:
     for block in blocks:
         for component in block.component_objects(descend_into=False):
             _check_kind(component)
+    bounds_moved = any(map(internals.is_gdp_bound_block, blocks))
     for block in blocks:
         for disjunct in block.component_data_objects(Disjunct, descend_into=False):
-            _check_disjuncts(disjunct, any(map(internals.is_gdp_bound_block, blocks)))
+            _check_disjuncts(disjunct, bounds_moved)
     return blocks
 
 

@@ -33,6 +33,8 @@ class Rewriting:
     data: list[Any] = field(default_factory=list)
     values: list[list[float]] = field(default_factory=list)
     """The `snapshot` of `data` when the rows were written."""
+    bound_plans: list[dict[str, float]] = field(default_factory=list)
+    """The plans behind the default goal, by name and without their zeros."""
     notes: list[str] = field(default_factory=list)
     """The transformation's warnings."""
 

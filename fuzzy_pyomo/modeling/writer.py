@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.expr.numeric_expr import MonomialTermExpression
 
 from fuzzy_pyomo.core.family import Family, Piece
 from fuzzy_pyomo.core.goal import Goal
@@ -42,9 +43,9 @@ def write(
         block.goal = pyo.Constraint(list(record.goals))
         for k, (objective, goal) in pairs:
             assert goal is not None
-            wanted = _tidy(goal.worst) + _tidy(goal.best - goal.worst) * block.level
+            wanted = _tidy(goal.worst) + _times_level(goal.best - goal.worst, block.level)
             row = wanted - values[k] <= 0 if objective.sense > 0 else values[k] - wanted <= 0
-            block.goal[objective.name] = _constraint(row)
+            block.goal[objective.name] = row
             record.goal_rows[objective.name] = block.goal[objective.name].expr
         block.objective = pyo.Objective(expr=block.level, sense=pyo.maximize)
     else:
@@ -56,7 +57,7 @@ def write(
     for row, key in keys.items():
         body, side = _body(piece, row, variables, block.level), piece.b0[row]
         relation = body <= _tidy(side) if side < np.inf else body >= _tidy(family.row_lower[row])
-        block.rows[key] = _constraint(relation)
+        block.rows[key] = relation
         source = reading.sources[family.source[row]]
         if isinstance(source, SymbolicBound):
             record.bounds[key] = (variables[source.column], source.side, source.expression)
@@ -102,11 +103,9 @@ def _tidy(value: float) -> float:
     return int(number) if number.is_integer() and abs(number) < 1e15 else number
 
 
-def _constraint(relation: Any) -> Any:
-    """Pyomo refuses a row that is already decided, as one with no variable can be."""
-    if isinstance(relation, bool | np.bool_):
-        return (None, 0, 0 if relation else -1)
-    return relation
+def _times_level(weight: float, level: Any) -> Any:
+    """Unlike ``0 * level``, this stays an expression. Pyomo refuses a row that is decided already."""
+    return MonomialTermExpression((_tidy(weight), level))
 
 
 def _body(piece: Piece, row: int, variables: list[Any], level: Any) -> Any:
@@ -124,8 +123,8 @@ def _body(piece: Piece, row: int, variables: list[Any], level: Any) -> Any:
         )
         if base or slope
     ]
-    if piece.b1[row]:
-        terms.append(_tidy(-piece.b1[row]) * level)
+    if piece.b1[row] or not terms:
+        terms.append(_times_level(-piece.b1[row], level))
     return pyo.quicksum(terms)
 
 

@@ -72,6 +72,12 @@ class FuzzySolver:
     def version(self) -> tuple[int, ...]:
         return tuple(int(part) for part in importlib.metadata.version("fuzzy-pyomo").split(".")[:3])
 
+    def config_block(self, init: bool = False) -> Any:
+        """The flags of ``pyomo solve``."""
+        from pyomo.scripting.solve_config import default_config_block
+
+        return default_config_block(self, init)[0]
+
     def set_options(self, options: Mapping[str, Any] | str) -> None:
         """Take a dict, or a text such as ``"definition=gd goal=(1,4)"`` from the command line."""
         if isinstance(options, str):

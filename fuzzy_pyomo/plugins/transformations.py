@@ -61,7 +61,9 @@ class FuzzyTransformation(Transformation):
             driver = Driver(task, session)
             goals = driver.required_goals() if task.level is None else task.goals
         record = writer.write(model, given.reading, task.family, goals, task.ranking, task.level)
-        record.notes = session.warnings
+        record.notes, names = session.warnings, task.family.problem.column_names
+        for x in (probe.x for probe in driver.goals.optima if probe.x is not None):
+            record.bound_plans.append({n: v for n, v in zip(names, x.tolist(), strict=False) if v})
         block = model.component(writer.BLOCK)
         return ReverseTransformationToken(type(self), model, None, {"block": block})
 

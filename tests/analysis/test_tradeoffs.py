@@ -1,0 +1,47 @@
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+
+from fuzzy_pyomo import FuzzyLP, FuzzyModelError, solve, tradeoff
+from tests.support.collections import fuzzy, only, references
+from tests.support.models import paper_lp, tiny
+
+
+def test_the_papers_curve_has_a_closed_form():
+    curve, levels = tradeoff(paper_lp()), np.linspace(0, 1, 21)
+    assert curve.levels == pytest.approx(levels)
+    assert curve.objectives == pytest.approx((7.9 - 3.9 * levels) / (2 + 2 * levels))
+    assert (curve.level, *curve.goal) == pytest.approx((2**0.5 - 1, 1, 3.95))
+    assert list(curve.to_frame().columns) == ["level", "objective", "status"]
+
+
+def test_levels_keep_their_order_and_infeasible_ones_are_nan():
+    m = tiny(bounds=(5, None))
+    for model in (m, pyo.TransformationFactory("fuzzy.rd").create_using(m)):
+        curve = tradeoff(model, levels=[0.9, 0, 0.5, 0.6])
+        assert curve.objectives == pytest.approx([np.nan, 6, 5, np.nan], nan_ok=True)
+    assert m.x.value is None
+
+
+def test_unbounded_levels_are_infinite():
+    curve = tradeoff(FuzzyLP([1], [[0]], [1], D=[[1]]), levels=3)
+    assert (curve.objectives.tolist(), curve.level) == ([np.inf, 2, 1], None)
+
+
+@pytest.mark.parametrize("definition", ["rd", "credibility"])
+@pytest.mark.parametrize(
+    "line", only(references("netlib"), {"adlittle", "share2b", "scfxm1", "kb2"})
+)
+def test_each_level_equals_a_solve_of_its_own(line, definition):
+    lp = fuzzy(line)
+    curve = tradeoff(lp, levels=41, definition=definition)
+    alone = [solve(lp, level=level, definition=definition).objective for level in curve.levels]
+    assert curve.objectives == pytest.approx(
+        np.array(alone, dtype=float), rel=1e-8, abs=1e-8, nan_ok=True
+    )
+
+
+@pytest.mark.parametrize("levels", [1, 2.5, [], [0, 2], "5"])
+def test_bad_levels(levels):
+    with pytest.raises(FuzzyModelError, match="levels"):
+        tradeoff(tiny(), levels=levels)
