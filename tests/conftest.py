@@ -1,7 +1,5 @@
 import os
 
-import pytest
-
 os.environ.setdefault("MPLBACKEND", "Agg")
 for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # the tests run side by side
     os.environ.setdefault(name, "1")

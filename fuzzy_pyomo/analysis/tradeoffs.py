@@ -19,7 +19,7 @@ from fuzzy_pyomo.core.result import Result, Status, plain
 from fuzzy_pyomo.inputs import read_input
 from fuzzy_pyomo.methods.driver import Driver, method_options
 from fuzzy_pyomo.methods.engine import Engine, Probe
-from fuzzy_pyomo.methods.levels import optimum_at
+from fuzzy_pyomo.methods.levels import optima_at
 from fuzzy_pyomo.methods.session import Session
 
 if TYPE_CHECKING:
@@ -126,14 +126,17 @@ def _levels(levels: Any) -> list[float]:
 
 
 def _curve(engine: Engine, objective: Objective, levels: Sequence[float]) -> dict[float, Probe]:
-    probes: dict[float, Probe] = {}
+    """Two levels at a time, each from the nearest basis. Above an infeasible level all are."""
+    probes = {level: Probe(level, Outcome.INFEASIBLE) for level in levels}
     looser = None
     with Progress("Trade-off", "levels", len(levels)) as progress:
-        for level in levels:
-            if looser is None or looser.outcome is not Outcome.INFEASIBLE:
-                looser = optimum_at(engine, level, objective, looser)
-            probes[level] = Probe(level, looser.outcome, bound=looser.bound)
-            progress.advance()
+        for start in range(0, len(levels), 2):
+            pair = optima_at(engine, levels[start : start + 2], objective, looser)
+            probes |= {p.level: Probe(p.level, p.outcome, bound=p.bound) for p in pair}
+            progress.advance(len(pair))
+            looser = pair[-1]
+            if looser.outcome is Outcome.INFEASIBLE:
+                break
     return probes
 
 

@@ -23,7 +23,10 @@ LOOSE = 1e-7
 """HiGHS's own feasibility tolerance: the last resort."""
 
 _Status = highspy.HighsModelStatus
-_DEVEX = {"simplex_dual_edge_weight_strategy": 1}
+_FINAL = (_Status.kTimeLimit, _Status.kObjectiveBound)
+_COLD = {"simplex_scale_strategy": 4}
+_WARM = {"simplex_scale_strategy": 0, "simplex_dual_edge_weight_strategy": 1}
+"""The rows are scaled already, and Devex weights cost nothing to set up."""
 _INTERIOR = {"solver": "ipm"}
 _NO_PRESOLVE = {"presolve": "off"}
 
@@ -65,7 +68,7 @@ class Program:
     basis: Basis | None = None
     start: Floats | None = None
     interior: bool = False
-    """Whether a cold start should use the interior point method."""
+    """Whether the LP is large enough for the interior point method to be the faster one."""
     gap: float = 0.0
     feasibility: float = FEASIBILITY
     give_up: float | None = None
@@ -83,7 +86,6 @@ class Solution:
     """The optimum's rate of change with each row's side."""
     basis: Basis | None = None
     feasibility: float = FEASIBILITY
-    iterations: int = 0
 
 
 class Highs:
@@ -134,7 +136,7 @@ class Highs:
                     relaxed = replace(attempt, integer=np.zeros_like(program.integer))
                     if self._solve(relaxed).outcome is Outcome.UNBOUNDED:
                         return Solution(Outcome.UNBOUNDED)
-            if solution.outcome is not Outcome.UNDECIDED or status == _Status.kTimeLimit:
+            if solution.outcome is not Outcome.UNDECIDED or status in _FINAL:
                 break
         return solution
 
@@ -162,13 +164,17 @@ def _attempts(program: Program) -> Iterator[tuple[Program, dict[str, Any]]]:
     if program.integer.any():
         yield from ((program, {}), (cold, _NO_PRESOLVE), (loose, {}))
         return
-    first, second = (_INTERIOR, {}) if program.interior else ({}, _INTERIOR)
-    if program.give_up is not None:
-        yield program, _DEVEX | {"objective_bound": -program.give_up} if program.basis else first
-        return
+    rows, columns = program.matrix.shape
     if program.basis is not None:
-        yield program, _DEVEX
-    yield from ((cold, first), (cold, second), (cold, _NO_PRESOLVE))
+        # On a large LP the interior point method beats a long run of pivots.
+        pivots = rows // 2 if program.interior else 5 * (rows + columns) + 1000
+        bound = math.inf if program.give_up is None else -program.give_up
+        yield program, _WARM | {"simplex_iteration_limit": pivots, "objective_bound": bound}
+    if program.basis is None or program.give_up is None or program.interior:
+        yield cold, _INTERIOR if program.interior else _COLD
+    if program.give_up is not None:
+        return
+    yield from ((cold, {} if program.interior else _INTERIOR), (cold, _NO_PRESOLVE))
     yield from ((loose, {}), (loose, _NO_PRESOLVE | {"simplex_strategy": 4}))
 
 
@@ -176,11 +182,13 @@ def _options(program: Program) -> dict[str, Any]:
     options = {
         "output_flag": False,
         "threads": 1,
+        "simplex_iteration_limit": min(50 * sum(program.matrix.shape) + 10_000, 2**30),  # cycling
         "small_matrix_value": SMALLEST_ENTRY,
         "primal_feasibility_tolerance": program.feasibility,
         "dual_feasibility_tolerance": program.feasibility,
     }
     if program.integer.any():
+        del options["simplex_iteration_limit"]
         options |= {
             "mip_feasibility_tolerance": program.feasibility,
             "mip_rel_gap": program.gap,
@@ -210,11 +218,7 @@ def _load(highs: Any, program: Program) -> bool:
 
 def _solution(highs: Any, program: Program) -> Solution:
     status, info = highs.getModelStatus(), highs.getInfo()
-    known = Solution(
-        Outcome.UNDECIDED,
-        feasibility=program.feasibility,
-        iterations=max(info.simplex_iteration_count, 0),
-    )
+    known = Solution(Outcome.UNDECIDED, feasibility=program.feasibility)
     if status == _Status.kInfeasible:
         return replace(known, outcome=Outcome.INFEASIBLE)
     if status == _Status.kUnbounded:

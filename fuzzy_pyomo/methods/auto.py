@@ -19,6 +19,8 @@ def auto(search: Search, goals: Goals) -> None:
             search.learn(probe)
         else:
             search.offer(probe)
+    for probe in goals.ahead if one_soft_goal else ():
+        search.count(probe, search.learn(probe))
     if one_soft_goal and not search.engine.is_integer:
         newton(search, goals)
     elif one_soft_goal and not search.engine.family.has_constant_widths:

@@ -27,7 +27,7 @@ from fuzzy_pyomo.methods.goals import (
     lexicographic,
     rejudged,
 )
-from fuzzy_pyomo.methods.levels import optimum_at, rows_hold
+from fuzzy_pyomo.methods.levels import optima_at, rows_hold
 from fuzzy_pyomo.methods.search import Plan, Search, goal_floors, judged
 from fuzzy_pyomo.methods.session import SEARCH_OPTIONS, Options, Session, checked_options
 from fuzzy_pyomo.methods.verdict import with_plan
@@ -112,9 +112,9 @@ class Driver:
             message = f"No value lies within the bounds and domain of {listing(crossed)}."
             raise NoAnswer(Status.INFEASIBLE, message)
 
-    def _find_goals(self) -> None:
+    def _find_goals(self, look_ahead: bool = False) -> None:
         if self.task.default_goals:
-            self.goals = complete_goals(self.engine, self.task.goals, self.task.ranking)
+            self.goals = complete_goals(self.engine, self.task.goals, self.task.ranking, look_ahead)
         for objective, goal in zip(self.task.family.objectives, self.goals.each, strict=True):
             if goal:
                 self.session.say(f"Goal of {objective.name}: {goal.worst:.9g} to {goal.best:.9g}")
@@ -133,7 +133,7 @@ class Driver:
         return self._result(Status.LIMIT, f"{self._why_stopped()} {end.message}", bounds)
 
     def _best_level(self) -> Result:
-        self._find_goals()
+        self._find_goals(look_ahead=self.method == "auto")
         search = self._searched()
         if search.refuted and not self.goals.optima and not rows_hold(self.engine, 0.0):
             self.engine.feasibility = LOOSE  # as for the default goal's loosest model
@@ -166,7 +166,7 @@ class Driver:
 
     def _fixed_level(self, level: float) -> Result:
         engine, objectives = self.engine, self.task.family.objectives
-        probe = optimum_at(engine, level, objectives[0])
+        (probe,) = optima_at(engine, [level], objectives[0])
         if probe.outcome is Outcome.INFEASIBLE:
             return self._infeasible(level, with_goals=False)
         if probe.outcome is Outcome.UNBOUNDED:

@@ -28,6 +28,11 @@ from fuzzy_pyomo.core.satisfaction import FEASIBILITY, Judge
 from fuzzy_pyomo.core.scaling import scaling_of, vector_scale
 from fuzzy_pyomo.methods.session import Session
 
+_LARGE = (2000, 50_000)
+"""From this many rows and entries, the interior point method beats the simplex method."""
+_SHORT_STEP = 0.02
+"""On a large LP, a basis is worth keeping across at most this change of level."""
+
 
 class Floor(NamedTuple):
     """A row that keeps `objective` at `value` or better. `width` is its weight in a margin."""
@@ -65,6 +70,7 @@ class Engine:
         self.bases: dict[tuple[int, int], dict[float, Basis]] = {}
         pattern = family.pieces[0].a0
         self._factors = self.scaling.row[entry_rows(pattern)] * self.scaling.column[pattern.indices]
+        self.is_large = pattern.shape[0] >= _LARGE[0] and pattern.nnz >= _LARGE[1]
         self._report_extremes()
 
     @property
@@ -157,20 +163,21 @@ class Engine:
         program = Program(
             *(np.zeros(len(columns)), matrix, row_lower * rows, row_upper * rows),
             *(self.lower / columns, self.upper / columns, self.integer),
+            interior=self.is_large,
             gap=self.gap,
             feasibility=self.feasibility,
         )
         return program, rows
 
-    def nearest_basis(self, level: float, shape: tuple[int, int]) -> Basis | None:
-        bases = self.bases.get(shape) or self.bases.get(self.family.pieces[0].a0.shape)
-        if not bases:
-            return None
-        basis = bases[min(bases, key=lambda known: abs(known - level))]
-        return basis if basis.shape == shape else basis.extended(shape)
-
     def _warmed(self, program: Program, level: float) -> Program:
-        return replace(program, basis=self.nearest_basis(level, program.matrix.shape))
+        """The program with the basis of the nearest level solved."""
+        shape = program.matrix.shape
+        bases = self.bases.get(shape) or self.bases.get(self.family.pieces[0].a0.shape) or {}
+        nearest = min(bases, key=lambda known: abs(known - level), default=None)
+        if nearest is None or (self.is_large and abs(nearest - level) > _SHORT_STEP):
+            return program
+        basis = bases[nearest]
+        return replace(program, basis=basis if basis.shape == shape else basis.extended(shape))
 
     def _scaled_gain(self, objective: Objective) -> tuple[Floats, float]:
         gain = objective.sense * objective.cost * self.scaling.column

@@ -39,6 +39,8 @@ class Goals:
     each: list[Goal | None]
     optima: list[Probe] = field(default_factory=list)
     """The plans found on the way; with one objective, those of level 0 and of `top`."""
+    ahead: list[Probe] = field(default_factory=list)
+    """Optima at other levels, solved beside those."""
     top: float | None = None
     family: Family | None = None
     """The family whose optima these are."""
@@ -56,16 +58,18 @@ class Goals:
         return self.optima[0] if self.optima else None
 
 
-def complete_goals(engine: Engine, given: Sequence[Goal | None], ranking: Ranking) -> Goals:
-    """Fill in the goals that the user left out."""
+def complete_goals(
+    engine: Engine, given: Sequence[Goal | None], ranking: Ranking, look_ahead: bool = False
+) -> Goals:
+    """Fill in the goals that the user left out. `look_ahead` puts an idle thread to level ½."""
     if all(given):
         return Goals(list(given))
     family = engine.family
     if family.definition.goal_from is None:
-        return _default_goals(engine, given)
+        return _default_goals(engine, given, look_ahead and len(given) == 1)
     other = Family(family.problem, DEFINITIONS[family.definition.goal_from], ranking)
     lender = Engine(other, engine.session)
-    goals = _default_goals(lender, given)
+    goals = _default_goals(lender, given, look_ahead=False)
     engine.feasibility = lender.feasibility
     if len(other.lower) == len(family.lower):
         engine.bases = {shape: dict(bases) for shape, bases in lender.bases.items()}
@@ -82,12 +86,12 @@ def rejudged(engine: Engine, probe: Probe) -> Probe:
     return replace(probe, x=x, degrees=degrees, duals=duals, is_optimum=False)
 
 
-def _default_goals(engine: Engine, given: Sequence[Goal | None]) -> Goals:
+def _default_goals(engine: Engine, given: Sequence[Goal | None], look_ahead: bool) -> Goals:
     objectives = engine.family.objectives
     gap, lead = engine.gap, list(given).index(None)
     if len(objectives) > 1:
         engine.gap = 0.0  # one objective's value at another's near-optimum bounds nothing
-    loosest, tightest = _extremes(engine, objectives[lead])
+    loosest, tightest, *ahead = _extremes(engine, objectives[lead], look_ahead)
     goals, margin = Goals(list(given), family=engine.family), None
     if tightest.outcome is not Outcome.SOLVED:
         ruled_out = tightest.outcome is Outcome.INFEASIBLE
@@ -95,6 +99,7 @@ def _default_goals(engine: Engine, given: Sequence[Goal | None]) -> Goals:
     if tightest.outcome is not Outcome.SOLVED:
         raise NoAnswer(Status.LIMIT, "The default goal could not be computed.", loosest)
     goals.top = tightest.level
+    goals.ahead = [probe for probe in ahead if probe.outcome is Outcome.SOLVED]
     if goals.top < 1:
         goals.conflict = find_conflict(engine, goals.top + 1 / GRID, margin=margin)
         engine.session.warn(_infeasible_above(goals.top, goals.conflict))
@@ -106,16 +111,26 @@ def _default_goals(engine: Engine, given: Sequence[Goal | None]) -> Goals:
     return goals
 
 
-def _extremes(engine: Engine, objective: Objective) -> list[Probe]:
-    """The optima at level 0 and, if it comes easily, at level 1."""
-    levels = [0.0, 1.0] if engine.is_integer else [0.0]
-    probes = engine.optimize_each(levels, objective)
+def _extremes(engine: Engine, objective: Objective, look_ahead: bool) -> list[Probe]:
+    """The optima at level 0 and, if it comes easily, at level 1.
+
+    A basis from level 0 makes level 1 cheap. Where there is none to use, both run side by side.
+    """
+    moves = len(engine.family.fuzzy_rows) > 0
+    levels = [0.0, 1.0] if moves and (engine.is_integer or engine.is_large) else [0.0]
+    give_up = hopeless(objective, None) if len(levels) > 1 else None
+    probes = engine.optimize_each(levels, objective, give_up=give_up)
+    if probes[0].outcome is Outcome.UNDECIDED and give_up is not None and not engine.is_integer:
+        probes[0] = engine.optimize(0.0, objective)
     if probes[0].outcome is Outcome.INFEASIBLE:
         engine.feasibility = LOOSE  # data rounded to a few digits may be feasible only so
-        probes = engine.optimize_each(levels, objective)
+        probes = [engine.optimize(0.0, objective)]
     _require_optimum(probes[0], objective)
+    if not moves:
+        return [probes[0], replace(probes[0], level=1.0)]
     if len(probes) == 1:
-        probes.append(engine.optimize(1.0, objective, give_up=hopeless(objective, probes[0])))
+        levels = [1.0, 0.5] if look_ahead and not engine.is_integer else [1.0]
+        probes += engine.optimize_each(levels, objective, give_up=hopeless(objective, probes[0]))
     return probes
 
 

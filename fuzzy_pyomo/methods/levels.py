@@ -5,6 +5,7 @@ one short attempt, and after that a margin LP, which has an optimum either way, 
 """
 
 import math
+from collections.abc import Sequence
 
 from fuzzy_pyomo.backends.highs import Outcome
 from fuzzy_pyomo.core.problem import Objective
@@ -42,16 +43,20 @@ def hopeless(objective: Objective, looser: Probe | None) -> float:
     return looser.bound - objective.sense * 10 * size
 
 
-def optimum_at(
-    engine: Engine, level: float, objective: Objective, looser: Probe | None = None
-) -> Probe:
-    """The optimum at `level`, or the proof that there is none."""
-    probe = engine.optimize(level, objective, give_up=hopeless(objective, looser))
-    if probe.outcome is not Outcome.UNDECIDED or engine.session.out_of_time:
-        return probe
-    if rows_hold(engine, level, looser) is False:
-        return Probe(level, Outcome.INFEASIBLE)
-    return engine.optimize(level, objective)
+def optima_at(
+    engine: Engine, levels: Sequence[float], objective: Objective, looser: Probe | None = None
+) -> list[Probe]:
+    """Side by side, the optimum at each level or the proof that there is none."""
+
+    def settled(probe: Probe) -> Probe:
+        if probe.outcome is not Outcome.UNDECIDED or engine.session.out_of_time:
+            return probe
+        if rows_hold(engine, probe.level, looser) is False:
+            return Probe(probe.level, Outcome.INFEASIBLE)
+        return engine.optimize(probe.level, objective)
+
+    give_up = hopeless(objective, looser)
+    return list(map(settled, engine.optimize_each(levels, objective, give_up=give_up)))
 
 
 def tightest_feasible(

@@ -28,7 +28,9 @@ def newton(search: Search, goals: Goals) -> None:
     """Narrow the bracket while the optima guide the way. What is left is for the margins."""
     family, goal = search.engine.family, search.goals[0]
     assert goal is not None
-    points = [point for probe in goals.optima if (point := _point(family, goal, probe))]
+    points = [
+        point for probe in (*goals.optima, *goals.ahead) if (point := _point(family, goal, probe))
+    ]
     guess = _root(points) if points else 0.0
     if not goals.own_family:
         points, guess = [], guess and guess / 2

@@ -5,24 +5,31 @@ from collections.abc import Callable
 from operator import attrgetter
 from typing import Any
 
-from pyomo.core.base.component_namer import index_repr
+from pyomo.core.base.component_namer import index_repr, name_repr
 from pyomo.core.base.param import Param
 from pyomo.gdp.plugins.hull import Hull_Reformulation
 
 # The public counterparts of these cost several times more, and they are read once per coefficient.
 stored_value = attrgetter("_value")
 stored_index = attrgetter("_index")
+stored_owner = attrgetter("_component")
+"""A weak reference, which the members of one component share."""
+monomial_parts = attrgetter("_args_")
 stored_members = attrgetter("_data")
 declared_bounds = attrgetter("_lb", "_ub")
 """A variable's bounds as the user wrote them: with their parameters, and without its domain's."""
 stock_validate = Param._validate_value
 """The check that Pyomo runs after storing a value: ``f(param, index, value, domain, data)``."""
 
+_key_text = functools.lru_cache(maxsize=1 << 14, typed=True)(name_repr)
+
 
 def member_name(prefix: str, index: Any) -> str:
     """What ``member.name`` gives, for the member at `index` of the component named `prefix`."""
     if type(index) is int:
         return f"{prefix}[{index}]"
+    if type(index) is tuple and len(index) > 1:
+        return f"{prefix}[{','.join(map(_key_text, index))}]"
     return prefix if index is None else prefix + str(index_repr(index))
 
 

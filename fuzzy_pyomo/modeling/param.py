@@ -225,7 +225,7 @@ def vertices_of(members: Sequence[Any]) -> Floats:
     for at in np.flatnonzero(np.isnan(nominal))[:1]:
         raise FuzzyModelError(f"Param '{members[at].name}' is NaN. Give it a number.")
     vertices = np.repeat(nominal[:, None], 4, axis=1)
-    owners = np.fromiter((id(member.parent_component()) for member in members), np.int64)
+    owners = np.fromiter(map(id, map(internals.stored_owner, members)), np.int64, len(members))
     order = np.argsort(owners, kind="stable")
     for group in np.split(order, np.flatnonzero(np.diff(owners[order])) + 1) if members else ():
         if fuzziness := fuzziness_of(members[group[0]].parent_component()):

@@ -18,6 +18,7 @@ from fuzzy_pyomo.core.errors import FuzzyModelError
 from fuzzy_pyomo.core.problem import CONSTANT, Floats, Terms
 from fuzzy_pyomo.modeling.columns import Columns
 from fuzzy_pyomo.modeling.expressions import CRISP, Expander, Form, Refusal, check_depth
+from fuzzy_pyomo.modeling.internals import monomial_parts
 from fuzzy_pyomo.modeling.param import vertices_of
 
 NO_PARAMETER, LEVEL = -1, -2
@@ -54,14 +55,17 @@ class Gatherer:
     def add(self, row: int, expression: Any, factor: float = 1.0) -> None:
         """Add ``factor · expression`` to a row."""
         pairs, monomial = self._pairs, nodes.MonomialTermExpression
-        stack = [((expression,), factor, 0)]
+        stack: list[tuple[Any, float, int]] = [((expression,), factor, 0)]
         try:
             while stack:
                 arguments, factor, depth = stack.pop()
+                if len(arguments) > 8 and set(map(type, arguments)) == {monomial}:
+                    pairs += map(monomial_parts, arguments)
+                    arguments = ()
                 for node in arguments:
                     kind = node.__class__
                     if kind is monomial:
-                        pairs.append(node.args)
+                        pairs.append(monomial_parts(node))
                     elif kind is VarData or kind is ScalarVar:
                         pairs.append((1, node))
                     elif kind in _KINDS:
