@@ -24,7 +24,8 @@ LOOSE = 1e-7
 
 _Status = highspy.HighsModelStatus
 _FINAL = (_Status.kTimeLimit, _Status.kObjectiveBound)
-_COLD = {"simplex_scale_strategy": 4}
+_COLD = {"simplex_scale_strategy": 4, "presolve_rule_off": 1 << 13}
+"""Cheap scaling, and no search for parallel rows and columns: it rarely repays its cost."""
 _WARM = {"simplex_scale_strategy": 0, "simplex_dual_edge_weight_strategy": 1}
 """The rows are scaled already, and Devex weights cost nothing to set up."""
 _INTERIOR = {"solver": "ipm"}
@@ -66,7 +67,6 @@ class Program:
     upper: Floats
     integer: Flags
     basis: Basis | None = None
-    start: Floats | None = None
     interior: bool = False
     """Whether the LP is large enough for the interior point method to be the faster one."""
     gap: float = 0.0
@@ -159,10 +159,10 @@ class Highs:
 
 def _attempts(program: Program) -> Iterator[tuple[Program, dict[str, Any]]]:
     """The ways to try a program, until one ends with an optimum or a proof."""
-    cold = replace(program, basis=None, start=None)
+    cold = replace(program, basis=None)
     loose = replace(cold, feasibility=LOOSE)
     if program.integer.any():
-        yield from ((program, {}), (cold, _NO_PRESOLVE), (loose, {}))
+        yield from ((cold, {}), (cold, _NO_PRESOLVE), (loose, {}))
         return
     rows, columns = program.matrix.shape
     if program.basis is not None:
@@ -209,10 +209,6 @@ def _load(highs: Any, program: Program) -> bool:
         return False
     if program.basis is not None:
         highs.setBasis(program.basis.statuses)
-    if program.start is not None:
-        start = highspy.HighsSolution()
-        start.col_value = program.start
-        highs.setSolution(start)
     return True
 
 
@@ -237,8 +233,8 @@ def _solution(highs: Any, program: Program) -> Solution:
     basis = highs.getBasis()
     return replace(
         known,
-        x=np.array(point.col_value),
+        x=np.fromiter(point.col_value, float, len(program.cost)),
         bound=-info.objective_function_value,
-        duals=-np.array(point.row_dual),
+        duals=-np.fromiter(point.row_dual, float, len(program.row_lower)),
         basis=Basis(program.matrix.shape, basis) if basis.valid else None,
     )

@@ -1,5 +1,6 @@
 """The LP family ``(A0 + λ A1) x ≤ b0 + λ b1`` that a problem is under a definition."""
 
+import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -33,9 +34,6 @@ class Piece:
     b0: Floats
     b1: Floats
 
-    def matrix(self, level: float) -> sparse.csr_array:
-        return with_data(self.a0, self.a0.data + level * self.a1.data)
-
     def row_upper(self, level: float) -> Floats:
         return self.b0 + level * self.b1
 
@@ -46,7 +44,9 @@ class Piece:
 
 def with_data(pattern: sparse.csr_array, data: Floats) -> sparse.csr_array:
     """A matrix that shares the index arrays of `pattern`."""
-    return sparse.csr_array((data, pattern.indices, pattern.indptr), shape=pattern.shape)
+    matrix = copy.copy(pattern)  # the constructor's checks cost more than a small LP's arithmetic
+    matrix.data = data
+    return matrix
 
 
 class Family:
@@ -93,25 +93,26 @@ class Family:
 
     def shifts(self, weights: Weights) -> tuple[Floats, Floats]:
         """What each of `terms` adds to its coefficient, as ``base + λ · slope``."""
-        terms, problem = self.terms, self.problem
-        deviations = (problem.vertices - problem.nominal[:, None]).T
+        terms, nominal = self.terms, self.problem.nominal
+        # A multiplier's sign picks the vertices' order: the second half of `table` is the reverse.
+        place = terms.parameter + len(nominal) * ~self._rising
 
-        def weighted(vertex_weights: tuple[float, ...], chosen: Flags | slice) -> Floats:
-            parameter = terms.parameter[chosen]
-            forward = np.zeros(len(problem.vertices))
-            backward = forward.copy()
+        def weighted(vertex_weights: tuple[float, ...]) -> Floats:
+            table = np.zeros((2, len(nominal)))
             for vertex, weight in enumerate(vertex_weights):
                 if weight:
-                    forward += weight * deviations[vertex]
-                    backward += weight * deviations[3 - vertex]
-            return np.where(self._rising[chosen], forward[parameter], backward[parameter])
+                    table[0] += weight * (self.problem.vertices[:, vertex] - nominal)
+                    table[1] += weight * (self.problem.vertices[:, 3 - vertex] - nominal)
+            return table.ravel().take(place) * terms.weight
 
-        base, slope = weighted(weights.base, slice(None)), weighted(weights.slope, slice(None))
-        equality = self._equality[self.source[terms.row]]
+        base, slope = weighted(weights.base), weighted(weights.slope)
+        equality = self._equality[self.source] & self.fuzzy
         if equality.any():
-            base[equality] = weighted(self.definition.equality.base, equality)
-            slope[equality] = weighted(self.definition.equality.slope, equality)
-        return base * terms.weight, slope * terms.weight
+            chosen, both = equality[terms.row], self.definition.equality
+            base, slope = np.where(
+                chosen, [weighted(both.base), weighted(both.slope)], [base, slope]
+            )
+        return base, slope
 
     def _orient_rows(self) -> Floats:
         problem = self.problem
@@ -179,7 +180,7 @@ class Family:
         written = self._on_sides(self.problem.level_terms or Terms.of())
         links = self.splits.rows
         for row, (columns, values, _, _) in enumerate(links, len(self.source)):
-            crisp.append((np.full(len(columns), row), columns, values))
+            crisp.append((np.full(len(columns), row, np.int32), columns.astype(np.int32), values))
         self.row_lower = np.append(self.row_lower, [link[2] for link in links])
         row_upper = np.append(row_upper, [link[3] for link in links])
         self.source = np.append(self.source, np.full(len(links), -1))
@@ -197,11 +198,11 @@ class Family:
                 (written.row, written.column, 1j * written.weight),
             ]
             row, column, value = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
-            constant = column == CONSTANT
-            b0 = row_upper - totals(row[constant], value[constant].real, shape[0])
-            b1 = -totals(row[constant], value[constant].imag, shape[0])
-            places = (row[~constant].astype(np.int32), column[~constant].astype(np.int32))
-            both = sparse.csr_array((value[~constant], places), shape=shape)
+            sides = np.flatnonzero(column == CONSTANT)
+            b0 = row_upper - totals(row[sides], value[sides].real, shape[0])
+            b1 = -totals(row[sides], value[sides].imag, shape[0])
+            row, column, value = (np.delete(array, sides) for array in (row, column, value))
+            both = sparse.csr_array((value, (row, column)), shape=shape)
             a0, a1 = with_data(both, both.data.real.copy()), with_data(both, both.data.imag.copy())
             pieces.append(Piece(pieces[-1].stop if pieces else 0.0, weights.stop, a0, a1, b0, b1))
         return tuple(pieces)

@@ -1,5 +1,7 @@
 """Judging a plan from the data alone: the highest level at which each row holds."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from fuzzy_pyomo.core.family import Family, with_data
@@ -14,6 +16,15 @@ FEASIBILITY = 1e-9
 """How far a scaled row may be exceeded and still hold."""
 
 
+class Findings(NamedTuple):
+    degrees: Floats
+    """Each row's satisfaction: from 0 to 1, or `BROKEN`."""
+    fails: bool
+    """Whether a row is exceeded, at the level asked about, by more than a tolerance explains."""
+    leaning: float
+    """The most level that the plan may have bought in a narrow row by exceeding a crisp one."""
+
+
 class Judge:
     def __init__(self, family: Family, scaling: Scaling):
         self.family, self.scaling = family, scaling
@@ -22,40 +33,30 @@ class Judge:
         self._constant = np.where(family.fuzzy, abs(first.b0), 0.0) + 1 / scaling.row
 
     def rows(self, x: Floats, feasibility: float = FEASIBILITY) -> Floats:
-        """Each row's satisfaction at `x`: from 0 to 1, or `BROKEN`."""
-        family = self.family
+        """Each row's satisfaction at `x`."""
+        return self.examine(x, 0.0, feasibility).degrees
+
+    def examine(self, x: Floats, level: float, feasibility: float) -> Findings:
+        family, scale = self.family, self.scaling.row
         size = self._sizes @ abs(x) + self._constant
         rounding = ROUNDING * size
-        allowed = feasibility / self.scaling.row + 10 * rounding
-        degree = np.full(len(size), BROKEN)
+        allowed = feasibility / scale + 10 * rounding
+        degrees = np.full(len(size), BROKEN)
         for piece in family.pieces:
-            width = piece.width(x)
-            excess = piece.a0 @ x - piece.b0 + piece.start * width
-            wide = width > allowed
-            reach = np.divide(rounding - excess, width, out=np.ones(len(size)), where=wide)
-            reach = np.clip(piece.start + reach, piece.start, piece.stop)
-            degree = np.where(excess <= allowed, reach, degree)
+            activity, width = piece.a0 @ x, piece.width(x)
+            excess = np.maximum(activity - piece.b0, family.row_lower - activity)
+            if piece is family.piece(level):
+                exceeded = excess + level * width > 100 * feasibility * size
+            at_start = excess + piece.start * width
+            reach = np.divide(
+                rounding - at_start, width, out=np.ones(len(size)), where=width > allowed
+            )
+            reach = np.minimum(piece.start + np.maximum(reach, 0.0), piece.stop)
+            degrees = np.where(at_start <= allowed, reach, degrees)
         # A crisp row is the solver's to keep; this only catches a plan that is plainly wrong.
-        kept = self._crisp_excess(x) <= 100 * feasibility * size
-        return np.where(family.fuzzy, degree, np.where(kept, 1.0, BROKEN))
-
-    def plainly_fails(self, x: Floats, level: float, feasibility: float) -> bool:
-        """Whether `x` exceeds a row at `level` by more than any solver's tolerance explains."""
-        piece = self.family.piece(level)
-        excess = np.maximum(piece.a0 @ x - piece.b0 + level * piece.width(x), 0)
-        excess = np.where(self.family.fuzzy, excess, self._crisp_excess(x))
-        return bool((excess > 100 * feasibility * (self._sizes @ abs(x) + self._constant)).any())
-
-    def leans_on_tolerance(self, x: Floats, tolerance: float) -> bool:
-        """Whether `x` exceeds a crisp row by enough to buy it `tolerance` in a narrow fuzzy row."""
-        harmless = 0.1 * tolerance * self.scaling.narrowest / self.scaling.row
-        rounding = 10 * ROUNDING * (self._sizes @ abs(x))
-        return bool((self._crisp_excess(x) > harmless + rounding)[~self.family.fuzzy].any())
-
-    def _crisp_excess(self, x: Floats) -> Floats:
-        piece = self.family.pieces[0]
-        activity = piece.a0 @ x
-        return np.asarray(np.maximum(activity - piece.b0, self.family.row_lower - activity))
+        degrees = np.where(family.fuzzy, degrees, np.where(exceeded, BROKEN, 1.0))
+        beyond = ((excess - 10 * rounding) * scale).max(where=~family.fuzzy, initial=0.0)
+        return Findings(degrees, bool(exceeded.any()), beyond / self.scaling.narrowest)
 
     def by_name(self, degrees: Floats) -> dict[str, float]:
         """The fuzzy rows' degrees by name. A row with two sides gives the lower one."""

@@ -31,7 +31,7 @@ def auto(search: Search, goals: Goals) -> None:
 def _by_margins(search: Search) -> None:
     """Drive the margin to zero. This serves any goals, and takes one solve at constant widths."""
     stepper = Stepper(search)
-    guess: float | None = search.low
+    guess: float | None = min(max(search.low, search.last_level), search.high)
     while search.running:
         probe, plan = search.probe_margin(stepper.next(guess, _INSET * search.tolerance))
         _polish(search, plan)

@@ -55,6 +55,9 @@ class Probe:
     """The value of the objective or margin that no plan at this level beats."""
     duals: Floats | None = None
     """The gain from one more unit on the right-hand side of each row, then of each floor."""
+    fails: bool = False
+    leaning: float = 0.0
+    """As in `Findings`."""
     is_optimum: bool = False
     """Whether `x` is the plain optimum of an objective at `level`, with no floors."""
 
@@ -68,6 +71,7 @@ class Engine:
         self.feasibility = FEASIBILITY
         self.gap: float = session.options.get("mip_gap", 0.0)
         self.bases: dict[tuple[int, int], dict[float, Basis]] = {}
+        self._gains: dict[int, tuple[Floats, float, Objective]] = {}
         pattern = family.pieces[0].a0
         self._factors = self.scaling.row[entry_rows(pattern)] * self.scaling.column[pattern.indices]
         self.is_large = pattern.shape[0] >= _LARGE[0] and pattern.nnz >= _LARGE[1]
@@ -90,34 +94,30 @@ class Engine:
         level: float,
         objective: Objective,
         floors: Sequence[Floor] = (),
-        start: Floats | None = None,
         give_up: float | None = None,
     ) -> Probe:
         """The best value of `objective` at `level`.
 
-        `start` is a plan that holds there. With `give_up`, an LP gets one attempt, which may end
-        undecided once the objective is shown to be worse than that value.
+        With `give_up`, an LP gets one attempt, which may end undecided once the objective is
+        shown to be worse than that value.
         """
-        return self.optimize_each([level], objective, floors, start, give_up)[0]
+        return self.optimize_each([level], objective, floors, give_up)[0]
 
     def optimize_each(
         self,
         levels: Sequence[float],
         objective: Objective,
         floors: Sequence[Floor] = (),
-        start: Floats | None = None,
         give_up: float | None = None,
     ) -> list[Probe]:
         """`optimize` at several levels, side by side."""
         gain, scale = self._scaled_gain(objective)
-        if start is not None:
-            start = start / self.scaling.column if self.is_integer else None
         if give_up is not None:
             give_up = objective.sense * (give_up - objective.offset) * scale
         programs = []
         for level in levels:
             program, row_scales = self.program(level, floors)
-            program = replace(program, cost=gain, start=start, give_up=give_up)
+            program = replace(program, cost=gain, give_up=give_up)
             programs.append(self._warmed(program, level))
         probes = []
         for level, solution in zip(levels, self.session.solve(*programs), strict=True):
@@ -180,9 +180,11 @@ class Engine:
         return replace(program, basis=basis if basis.shape == shape else basis.extended(shape))
 
     def _scaled_gain(self, objective: Objective) -> tuple[Floats, float]:
-        gain = objective.sense * objective.cost * self.scaling.column
-        scale = vector_scale(gain)
-        return gain * scale, scale
+        if id(objective) not in self._gains:
+            gain = objective.sense * objective.cost * self.scaling.column
+            scale = vector_scale(gain)
+            self._gains[id(objective)] = (gain * scale, scale, objective)
+        return self._gains[id(objective)][:2]
 
     def _probe(self, level: float, solution: Solution, dual_scales: Floats) -> Probe:
         if solution.basis is not None:
@@ -190,15 +192,19 @@ class Engine:
         if solution.x is None:
             return Probe(level, solution.outcome)
         x = solution.x[: len(self.lower)] * self.scaling.column
-        x = np.clip(np.where(self.integer, np.round(x), x), self.lower, self.upper)
+        if self.is_integer:
+            x = np.where(self.integer, np.round(x), x)
+        x = np.minimum(np.maximum(x, self.lower), self.upper)
         x = self.family.splits.extend(x + 0.0)
-        degrees = self.judge.rows(x, max(self.feasibility, solution.feasibility))
+        degrees, fails, leaning = self.judge.examine(
+            x, level, max(self.feasibility, solution.feasibility)
+        )
         duals = None if solution.duals is None else solution.duals * dual_scales
-        return Probe(level, solution.outcome, x, degrees, duals=duals)
+        return Probe(level, solution.outcome, x, degrees, duals=duals, fails=fails, leaning=leaning)
 
     def _mended(self, probe: Probe, objective: Objective, floors: Sequence[Floor]) -> Probe:
         """Never pass on a plan that plainly breaks a row."""
-        if probe.x is None or not self.judge.plainly_fails(probe.x, probe.level, self.feasibility):
+        if probe.x is None or not probe.fails:
             return probe
         if self.is_integer:  # a large coefficient hid behind the integers' tolerance
             mended = self.with_integers_at(probe.x).optimize(probe.level, objective, floors)
@@ -221,8 +227,8 @@ class Engine:
             )
 
         def too_large(lower: Floats, upper: Floats, scale: Floats) -> list[int]:
-            size = np.nan_to_num(abs(np.stack([lower, upper])), posinf=0).max(axis=0, initial=0)
-            return list(np.flatnonzero(size * scale >= LARGEST_BOUND))
+            sizes = abs(np.stack([lower, upper])) * scale
+            return list(np.flatnonzero(((sizes >= LARGEST_BOUND) & (sizes < np.inf)).any(axis=0)))
 
         names = family.problem.column_names
         huge = [family.row_name(i) for i in too_large(family.row_lower, piece.b0, scaling.row)]

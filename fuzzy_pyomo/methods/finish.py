@@ -23,7 +23,7 @@ def best_plan(search: Search) -> tuple[Plan, bool]:
     needed = search.high - search.tolerance if search.closed else search.low - search.tolerance
     for level in (search.low, (search.low + max(needed, 0.0)) / 2):
         floors = goal_floors(engine, goals, level) if len(goals) > 1 else []
-        probe = engine.optimize(level, total, floors, start=plan.x)
+        probe = engine.optimize(level, total, floors)
         unbounded = probe.outcome is Outcome.UNBOUNDED
         if unbounded:
             probe = _reach_best(search, level, plan)
@@ -45,17 +45,20 @@ def best_plan(search: Search) -> tuple[Plan, bool]:
 
 def meets_bound(objective: Objective, plan: Plan, probe: Probe) -> bool:
     size = max(1.0, float((abs(objective.cost) * abs(plan.x)).sum()), abs(objective.offset))
-    return objective.sense * (probe.bound - objective.value(plan.x)) <= 100 * NOISE * size
+    return objective.sense * (probe.bound - objective.value(plan.x)) <= 10 * NOISE * size
 
 
 def _is_optimum(search: Search, plan: Plan) -> bool:
     """Whether the plan already is the only objective's optimum at its level, or at a looser one."""
     probe, goal, family = plan.probe, search.goals[0], search.engine.family
-    if not probe.is_optimum or len(search.goals) > 1:
+    if len(search.goals) > 1:
         return False
+    looser = (p for p in (probe, *search.optima) if p.is_optimum and p.level <= search.low + 1e-12)
+    if any(meets_bound(family.objectives[0], plan, optimum) for optimum in looser):
+        return True
     above = probe.level - search.low
-    if above <= 1e-12:
-        return meets_bound(family.objectives[0], plan, probe)
+    if not probe.is_optimum:
+        return False
     if (
         probe.duals is None
         or goal is None

@@ -183,7 +183,7 @@ def lexicographic(engine: Engine, first: Stage) -> list[Stage]:
             floors = [
                 Floor(o, o.value(x) - o.sense * give * max(1.0, abs(o.cost) @ abs(x))) for o in held
             ]
-            probe = engine.optimize(first.probe.level, objective, floors, start=x)
+            probe = engine.optimize(first.probe.level, objective, floors)
             if probe.outcome in (Outcome.SOLVED, Outcome.UNBOUNDED):
                 break
         if probe.outcome is not Outcome.UNBOUNDED:

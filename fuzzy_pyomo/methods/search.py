@@ -61,6 +61,8 @@ class Search:
         self.plan: Plan | None = None
         self.refuted = False
         """Whether even level 0 is shown to fail."""
+        self.optima: list[Probe] = []
+        self.last_level = 0.0
         self.undecided: list[float] = []
         self.iterations = 0
         self.traced = True
@@ -111,10 +113,9 @@ class Search:
 
     def learn(self, probe: Probe, cap: float = 1.0) -> Plan | None:
         """Use an optimum of the only objective. λ* lies between its level and its satisfaction."""
-        leans = probe.x is not None and self.engine.judge.leans_on_tolerance(
-            probe.x, self.tolerance
-        )
+        leans = probe.leaning > self.tolerance
         plan = None if leans and probe.level > 0 else self.offer(probe, cap)
+        self.optima += [probe] if probe.is_optimum else []
         goal, objective = self.goals[0], self.engine.family.objectives[0]
         if probe.outcome is Outcome.INFEASIBLE:
             self.rule_out(probe.level)
@@ -129,9 +130,7 @@ class Search:
     def probe_objective(
         self, level: float, give_up: float | None = None
     ) -> tuple[Probe, Plan | None]:
-        holds = self.plan is not None and self.plan.rows_level >= level
-        start = self.plan.x if self.plan and holds else None
-        probe = self.engine.optimize(level, self.engine.family.objectives[0], (), start, give_up)
+        probe = self.engine.optimize(level, self.engine.family.objectives[0], give_up=give_up)
         plan = self.learn(probe)
         self.count(
             probe, plan, settles=give_up is None or (probe.x is not None and plan is not None)
@@ -181,7 +180,7 @@ class Search:
         A short attempt, which `settles` need not, leaves its level open to a later solve.
         """
         self.iterations += 1
-        level = probe.level
+        level = self.last_level = probe.level
         holds = self.plan is not None and self.low >= level - 0.1 * self.tolerance
         fails = not holds and any(self.low - _CONTRADICTION <= p <= level for p in self._proofs)
         if settles and not holds and not fails:

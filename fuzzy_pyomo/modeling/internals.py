@@ -14,7 +14,6 @@ stored_value = attrgetter("_value")
 stored_index = attrgetter("_index")
 stored_owner = attrgetter("_component")
 """A weak reference, which the members of one component share."""
-monomial_parts = attrgetter("_args_")
 stored_members = attrgetter("_data")
 declared_bounds = attrgetter("_lb", "_ub")
 """A variable's bounds as the user wrote them: with their parameters, and without its domain's."""

@@ -6,7 +6,7 @@ here, and resolved together at the end; anything else goes through the `Expander
 
 from collections.abc import Callable
 from itertools import compress, repeat
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,7 +18,6 @@ from fuzzy_pyomo.core.errors import FuzzyModelError
 from fuzzy_pyomo.core.problem import CONSTANT, Floats, Terms
 from fuzzy_pyomo.modeling.columns import Columns
 from fuzzy_pyomo.modeling.expressions import CRISP, Expander, Form, Refusal, check_depth
-from fuzzy_pyomo.modeling.internals import monomial_parts
 from fuzzy_pyomo.modeling.param import vertices_of
 
 NO_PARAMETER, LEVEL = -1, -2
@@ -60,12 +59,12 @@ class Gatherer:
             while stack:
                 arguments, factor, depth = stack.pop()
                 if len(arguments) > 8 and set(map(type, arguments)) == {monomial}:
-                    pairs += map(monomial_parts, arguments)
+                    pairs += map(attrgetter("args"), arguments)
                     arguments = ()
                 for node in arguments:
                     kind = node.__class__
                     if kind is monomial:
-                        pairs.append(monomial_parts(node))
+                        pairs.append(node.args)
                     elif kind is VarData or kind is ScalarVar:
                         pairs.append((1, node))
                     elif kind in _KINDS:

@@ -64,9 +64,13 @@ def test_a_time_limit_is_a_limit():
 def test_ctrl_c_stops_highs_and_leaves_the_model_whole():
     model = FuzzyLP(**knapsack(0, 200, 30)).to_pyomo()  # HiGHS would need hours
     before = printed(model)
-    threading.Timer(1.0, _thread.interrupt_main).start()
-    with pytest.raises(KeyboardInterrupt):
-        solve(model)
+    timer = threading.Timer(1.0, _thread.interrupt_main)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            timer.start()
+            solve(model)
+    finally:
+        timer.cancel()
     assert printed(model) == before
     for thread in threading.enumerate():
         if thread.name.startswith("fuzzy_pyomo"):
