@@ -8,7 +8,7 @@ dependencies:
   - python>=3.10
   - pyomo>=6.8.0
   - highspy>=1.11.0
-  - numpy>=1.26.0
+  - numpy>=1.26.4
   - scipy>=1.11.3
   - typing_extensions
   - cyipopt # the official package, in place of the extra `ipopt`

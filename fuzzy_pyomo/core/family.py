@@ -106,9 +106,8 @@ class Family:
             return table.ravel().take(place) * terms.weight
 
         base, slope = weighted(weights.base), weighted(weights.slope)
-        equality = self._equality[self.source] & self.fuzzy
-        if equality.any():
-            chosen, both = equality[terms.row], self.definition.equality
+        if self._in_equality.any():
+            chosen, both = self._in_equality, self.definition.equality
             base, slope = np.where(
                 chosen, [weighted(both.base), weighted(both.slope)], [base, slope]
             )
@@ -123,7 +122,6 @@ class Family:
         has_lower, has_upper = np.isfinite(problem.row_lower), np.isfinite(problem.row_upper)
         fuzzy &= has_lower | has_upper
         second = np.flatnonzero(fuzzy & has_lower & has_upper)
-        self._equality = problem.row_lower == problem.row_upper
         self.source: Ints = np.append(np.arange(len(fuzzy)), second)
         self.sign = np.append(np.where(fuzzy & ~has_upper, -1.0, 1.0), -np.ones(len(second)))
         self.fuzzy: Flags = fuzzy[self.source]
@@ -145,10 +143,12 @@ class Family:
 
     def _orient_terms(self) -> None:
         terms = self._on_sides(self.problem.terms)
-        needs_binary = self._equality[self.source][terms.row] | (not self.definition.convex)
-        self.terms, self._rising, _ = self.splits.resolve(
+        equality = (self.problem.row_lower == self.problem.row_upper)[self.source][terms.row]
+        needs_binary = equality | (not self.definition.convex)
+        self.terms, self._rising, origin = self.splits.resolve(
             terms, needs_binary, lambda row: f"Constraint '{self.row_name(row)}'"
         )
+        self._in_equality = equality[origin]
 
     def _rank_objective_terms(self, ranking: Ranking) -> Terms:
         """The objectives' terms, each weight now the whole change that ranking makes to a cost."""

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.expr.numeric_expr import MonomialTermExpression
 
 from fuzzy_pyomo.core.entries import EntryNames
 from fuzzy_pyomo.core.numbers import FuzzyNumber
@@ -29,7 +30,9 @@ def to_pyomo(problem: Problem) -> Any:
         coefficients = dict(zip(columns.tolist(), values.tolist(), strict=True)) | fuzzy.get(
             row, {}
         )
-        return pyo.quicksum(a * x[j] for j, a in coefficients.items() if j != CONSTANT)
+        terms = [a * x[j] for j, a in coefficients.items() if j != CONSTANT]
+        # Pyomo refuses a row that is decided already, so an empty one gets 0 times a variable.
+        return pyo.quicksum(terms) if terms else MonomialTermExpression((0, x[0]))
 
     matrix, rows = problem.matrix, len(names.row_labels)
     model.row = pyo.Constraint(list(names.row_labels))
