@@ -100,7 +100,10 @@ def against_peer(
         print(
             f"  {model.name}: {ratios[-1]:.0f}x, level {level} for {result.level}", file=sys.stderr
         )
-    return f"{summary(ratios)} as long; unfinished within {peers.TIME_LIMIT:g} s: {unfinished}; failed or another level: {different}"
+    return (
+        f"{summary(ratios)} as long; unfinished within {peers.TIME_LIMIT:g} s: {unfinished}; "
+        f"failed or another level: {different}"
+    )
 
 
 def peer(name: str) -> str:
@@ -109,7 +112,7 @@ def peer(name: str) -> str:
 
 
 def million() -> str:
-    """The crisp solve uses the interior point method: the simplex method is several times slower."""
+    """The crisp solve uses the interior point method, by far HiGHS's fastest on this plan."""
     runs = []
     for arguments in ((1_000_000, "ipm"), (1_000_000, None), (100_000, None)):
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
@@ -117,7 +120,8 @@ def million() -> str:
     (crisp, _, crisp_peak, nominal), (ours, outside, peak, profit), (_, small, _, _) = runs
     agree("plan", profit, nominal, 0.05)  # the spreads allow no more
     return (
-        f"time {ours / crisp:.2f}x ({ours:.0f} s against {crisp:.0f} s), memory {peak / crisp_peak:.2f}x; "
+        f"time {ours / crisp:.2f}x ({ours:.0f} s against {crisp:.0f} s), "
+        f"memory {peak / crisp_peak:.2f}x; "
         f"outside HiGHS {small:.2f} s at 100,000 coefficients and {outside:.2f} s at 1,000,000"
     )
 

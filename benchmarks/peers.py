@@ -14,7 +14,7 @@ from fuzzy_pyomo import FuzzyLP, FuzzyParam, Goal, fuzzy_value
 from fuzzy_pyomo.core.definitions import DEFINITIONS
 from fuzzy_pyomo.core.family import Family
 
-TIME_LIMIT = 20.0
+TIME_LIMIT = 10.0
 
 
 def cold_highs(path: Any) -> Callable[[], float]:

@@ -57,7 +57,7 @@ def assess(
     violated = out_of_domain(family.problem, x)
     x = family.splits.extend(x)
     broken = engine.judge.rows(x, LOOSE) < 0
-    violated += dict.fromkeys(map(family.row_name, np.flatnonzero(broken)))
+    violated += dict.fromkeys(family.row_names(np.flatnonzero(broken)))
     degrees = engine.judge.rows(x, engine.feasibility)
     degrees = np.where((degrees < 0) & ~broken, engine.judge.rows(x, LOOSE), degrees)
     found = judged(engine, goals, Probe(0.0, Outcome.SOLVED, x, degrees))

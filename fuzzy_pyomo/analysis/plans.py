@@ -1,6 +1,7 @@
 """The plan to look at: the one in a model's variables, or one that is passed in."""
 
 from collections.abc import Mapping
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -40,7 +41,7 @@ def plan_of(problem: Problem, reading: Reading | None, plan: Any) -> Floats:
     )
     needed = np.any([objective.cost != 0 for objective in problem.objectives], axis=0)
     needed[used[used != CONSTANT]] = True
-    if missing := [names[j] for j in np.flatnonzero(needed & ~np.isfinite(x))]:
+    if missing := list(compress(names, needed & ~np.isfinite(x))):
         raise FuzzyModelError(
             f"The plan has no value for {listing(missing)}. Solve the model, or set the values."
         )
@@ -52,4 +53,4 @@ def out_of_domain(problem: Problem, x: Floats) -> list[str]:
     allowed = 1e-6 * np.maximum(abs(x), 1.0)
     broken = (x < problem.lower - allowed) | (x > problem.upper + allowed)
     broken |= problem.integer & (abs(x - np.round(x)) > 1e-5)
-    return [problem.column_names[j] for j in np.flatnonzero(broken)]
+    return list(compress(problem.column_names, broken))

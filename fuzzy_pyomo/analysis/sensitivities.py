@@ -69,7 +69,7 @@ def sensitivity(
         result = driver.run()
         if result.status is not Status.OPTIMAL or result.level is None:
             raise FuzzyModelError(
-                f"There is no best level to differentiate (status {result.status}). {result.message}"
+                f"There is no best level (status {result.status}). {result.message}"
             )
         rates = _level_rates(driver, result.level)
     name = task.family.problem.parameter_name

@@ -38,7 +38,7 @@ class Simulation(Reported):
     samples: int
     seed: int
     risk: float
-    """The share of samples that break some row. Fuzzy equalities are left out: none is met exactly."""
+    """The share of samples that break a row, leaving out fuzzy equalities, which all break."""
     rows: dict[str, RowRisk]
     """Each fuzzy row, and each crisp one that the plan breaks; the riskiest first."""
     objectives: dict[str, Floats]
@@ -113,7 +113,7 @@ def _effects(terms: Terms, x: Floats, count: int, problem: Problem) -> sparse.cs
 
 
 class _Rows:
-    """The rows that can break, and how often they have. The sides of one constraint count as one."""
+    """The rows that can break, and how often they have. A constraint's sides count as one."""
 
     def __init__(self, problem: Problem, x: Floats):
         activity = problem.matrix @ x
@@ -123,7 +123,7 @@ class _Rows:
         chosen = np.flatnonzero(fuzzy | (np.maximum(above, below) > allowed))
         self._effects = _effects(problem.terms, x, len(activity), problem)[chosen]
         self._above, self._below, self._allowed = (a[chosen, None] for a in (above, below, allowed))
-        names = np.array([problem.row_names[row] for row in chosen], dtype=object)
+        names = np.array([problem.row_names[row] for row in chosen.tolist()], dtype=np.object_)
         self._starts = np.flatnonzero(np.append(True, names[1:] != names[:-1]))[: len(names)]
         self.names = list(names[self._starts])
         self._counted = ~(fuzzy & (problem.row_lower == problem.row_upper))[chosen][self._starts]

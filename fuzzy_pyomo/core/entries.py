@@ -100,13 +100,15 @@ def crisp_problem(
     rows, columns = range(matrix.shape[0]), range(matrix.shape[1])
     row_names, column_names = names or ([f"row[{i}]" for i in rows], [f"x[{j}]" for j in columns])
     none = Terms.of()
-    labels = names or (rows, columns)
+    row_labels, column_labels = names or (rows, columns)
     return Problem(
         *(matrix, row_lower, row_upper, lower, upper, integer, objectives),
         row_names=row_names,
         column_names=column_names,
         vertices=np.zeros((0, 4)),
-        parameter_name=EntryNames(none.row, none.column, *labels, [o.name for o in objectives]),
+        parameter_name=EntryNames(
+            none.row, none.column, row_labels, column_labels, [o.name for o in objectives]
+        ),
         terms=none,
         objective_terms=none,
     )

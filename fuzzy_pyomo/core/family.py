@@ -179,8 +179,8 @@ class Family:
         crisp = [(rows, matrix.indices, matrix.data * self.sign[rows])]
         written = self._on_sides(self.problem.level_terms or Terms.of())
         links = self.splits.rows
-        for row, (columns, values, _, _) in enumerate(links, len(self.source)):
-            crisp.append((np.full(len(columns), row, np.int32), columns.astype(np.int32), values))
+        for at, (columns, values, _, _) in enumerate(links, len(self.source)):
+            crisp.append((np.full(len(columns), at, np.int32), columns.astype(np.int32), values))
         self.row_lower = np.append(self.row_lower, [link[2] for link in links])
         row_upper = np.append(row_upper, [link[3] for link in links])
         self.source = np.append(self.source, np.full(len(links), -1))

@@ -150,9 +150,10 @@ class Problem:
         remedy = "Give a finite number."
         if not np.isfinite(self.matrix.data).all():
             at = np.argmin(np.isfinite(self.matrix.data))
+            column = self.column_names[self.matrix.indices[at]]
             raise FuzzyModelError(
                 f"Row '{self.row_names[entry_rows(self.matrix)[at]]}' has the coefficient "
-                f"{self.matrix.data[at]} on '{self.column_names[self.matrix.indices[at]]}'. {remedy}"
+                f"{self.matrix.data[at]} on '{column}'. {remedy}"
             )
         for kind, names, lower, upper in (
             ("Row", self.row_names, self.row_lower, self.row_upper),

@@ -56,7 +56,7 @@ def _is_ordinary(sizes: Floats) -> bool:
 
 
 def _row_scales(sizes: Floats, starts: Ints, fallback: Floats) -> Floats:
-    """One over the geometric mean of each row's extreme entries, or of `fallback` if it has none."""
+    """One over the geometric mean of each row's extreme entries; if it has none, `fallback`."""
     typical = np.where(fallback > 0, np.maximum(fallback, 1.0), 1.0)
     filled = np.flatnonzero(np.diff(starts))
     if len(filled):

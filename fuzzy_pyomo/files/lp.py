@@ -1,6 +1,6 @@
 """The LP format of CPLEX and Gurobi.
 
-HiGHS's reader is not used, because it drops a constant on a row's left side, and small coefficients.
+HiGHS's reader is not used: it drops a constant on a row's left side, and small coefficients.
 """
 
 import math

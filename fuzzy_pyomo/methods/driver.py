@@ -2,9 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from fuzzy_pyomo.backends.highs import LOOSE, Outcome
 from fuzzy_pyomo.core.errors import FuzzyModelError, check_choice, listing
@@ -98,14 +97,14 @@ class Driver:
         except NoAnswer as end:
             result = self._ended(end)
             raise FuzzyModelError(
-                f"The model is {result.status.replace('limit', 'undecided')}, so it needs goal=. {result.message}"
+                f"The model has no default goal (status {result.status}). {result.message}"
             ) from None
         return self.goals.each
 
     def _check_bounds(self) -> None:
         family = self.task.family
         names = family.problem.column_names
-        crossed = [names[j] for j in np.flatnonzero(family.lower > family.upper) if j < len(names)]
+        crossed = list(compress(names, (family.lower > family.upper).tolist()))
         if self.task.span[0] > self.task.span[1]:
             raise NoAnswer(Status.INFEASIBLE, "The limits set on the level leave it no value.")
         if crossed:

@@ -191,7 +191,7 @@ class Engine:
             self.bases.setdefault(solution.basis.shape, {})[level] = solution.basis
         if solution.x is None:
             return Probe(level, solution.outcome)
-        x = solution.x[: len(self.lower)] * self.scaling.column
+        x: Floats = solution.x[: len(self.lower)] * self.scaling.column
         if self.is_integer:
             x = np.where(self.integer, np.round(x), x)
         x = np.minimum(np.maximum(x, self.lower), self.upper)

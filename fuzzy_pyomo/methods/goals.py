@@ -181,7 +181,8 @@ def lexicographic(engine: Engine, first: Stage) -> list[Stage]:
         held = [objectives[stage.objective] for stage in stages]
         for give in (0.0, 1e-12, 1e-9):
             floors = [
-                Floor(o, o.value(x) - o.sense * give * max(1.0, abs(o.cost) @ abs(x))) for o in held
+                Floor(o, o.value(x) - o.sense * give * max(1.0, float(abs(o.cost) @ abs(x))))
+                for o in held
             ]
             probe = engine.optimize(first.probe.level, objective, floors)
             if probe.outcome in (Outcome.SOLVED, Outcome.UNBOUNDED):

@@ -39,15 +39,15 @@ class Subproblem:
 
         self.size, self.count = len(family.lower), len(goals) + len(family.fuzzy_rows)
         self._rows, self._columns = entry_rows(both), both.indices
-        rows, self.columns = np.ones(len(b0)), np.ones(self.size)
-        if reference is not None:
-            rows, self.columns = _scales(both, b1, reference)
+        unscaled = np.ones(len(b0)), np.ones(self.size)
+        rows, self.columns = unscaled if reference is None else _scales(both, b1, reference)
         data = both.data * rows[self._rows] * self.columns[self._columns]
         self._a0, self._a1 = with_data(both, data.real.copy()), with_data(both, data.imag.copy())
         self._b0, self._b1 = b0 * rows, b1 * rows
         self.row_lower, self.row_upper = np.append(lower * rows, -np.inf), np.append(self._b0, 1.0)
         self._moving = np.unique(self._columns[data.imag != 0])
-        self.u, self.c = np.zeros(self.count), 0.0
+        self.u: Floats = np.zeros(self.count)
+        self.c = 0.0
 
     def excess(self, x: Floats, level: float) -> Floats:
         """h at a scaled plan."""

@@ -1,4 +1,4 @@
-"""The bracket on the best level. A checked plan raises its lower end; an LP's proof lowers the upper."""
+"""The bracket on the best level: checked plans raise its lower end, and proofs lower the upper."""
 
 import math
 from collections.abc import Sequence
@@ -138,7 +138,7 @@ class Search:
         return probe, plan
 
     def probe_margin(self, level: float, *, only_test: bool = False) -> tuple[Probe, Plan | None]:
-        """Solve for the margin at `level`. With `only_test`, learn just whether that level holds."""
+        """Solve for the margin at `level`. With `only_test`, learn just whether it holds."""
         family = self.engine.family
         piece = family.piece(level)
         exact = family.has_constant_widths and not only_test

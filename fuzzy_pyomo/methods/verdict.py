@@ -39,7 +39,7 @@ def named_degrees(engine: Engine, goals: Sequence[Goal | None], plan: Plan) -> d
 
 
 def _limiting_rows(family: Family, plan: Plan, level: float) -> dict[str, float | None]:
-    """The fuzzy rows that hold no higher than `level`, with their shares of a higher level's cost."""
+    """The fuzzy rows that hold no higher than `level`, with their shares of the cost."""
     rows = family.fuzzy_rows
     rows = rows[plan.degrees[rows] <= min(level + 1e-6, 1 - 1e-9)]
     duals = plan.probe.duals

@@ -26,8 +26,8 @@ def named_members(blocks: list[Any], ctype: type, active: bool | None) -> Iterat
     for block in blocks:
         for component in block.component_objects(ctype, active=active, descend_into=False):
             prefix, reference = component.name, component.is_reference()
-            ordered = component.items() if reference else stored_members(component).items()
-            for index, member in ordered:
+            stored = stored_members(component)
+            for index, member in (stored if type(stored) is dict else component).items():
                 if id(member) not in seen and (not active or member.active):
                     seen.add(id(member))
                     yield member.name if reference else member_name(prefix, index), member

@@ -107,7 +107,7 @@ class FuzzyParam(pyo.Param, metaclass=_FuzzyParamType):
         if isinstance(keywords.get("default"), FuzzyNumber) and {"within", "domain"} & set(
             keywords
         ):
-            # Pyomo would test the whole number against the domain. From a rule, it sees the nominal.
+            # Pyomo tests a constant default against the domain before it becomes its nominal.
             keywords["default"] = partial(_constant, keywords["default"])
         param = pyo.Param(*sets, mutable=True, **keywords)
         Fuzziness(param, Spreads("below", below), Spreads("above", above))

@@ -1,12 +1,13 @@
 """Reading a linear Pyomo model into a `Problem`. The model is not changed."""
 
-from collections.abc import Iterable, Sequence
+import gc
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.common.gc_manager import PauseGC
 from pyomo.common.numeric_types import native_numeric_types
 from scipy import sparse
 
@@ -57,7 +58,7 @@ def read_model(
     `level` is a transformed model's level variable, and `bounds` holds the fuzzy bounds that the
     transformation took off their variables, each as (variable, side, expression).
     """
-    with PauseGC():
+    with _collector_paused():
         reader = _Reader(Columns(blocks, level, bounds), level)
         for name, objective in objectives:
             reader.add_objective(name, objective)
@@ -66,6 +67,18 @@ def read_model(
         for name, constraint in rows:
             reader.add_constraint(name, constraint)
         return reader.finish()
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Each collection would walk the whole model. Pyomo's own `PauseGC` is not thread-safe."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 class _Reader:

@@ -15,7 +15,7 @@ from pyomo.core.base.var import ScalarVar, VarData
 from pyomo.core.expr import numeric_expr as nodes
 
 from fuzzy_pyomo.core.errors import FuzzyModelError
-from fuzzy_pyomo.core.problem import CONSTANT, Floats, Terms
+from fuzzy_pyomo.core.problem import CONSTANT, Floats, Ints, Terms
 from fuzzy_pyomo.modeling.columns import Columns
 from fuzzy_pyomo.modeling.expressions import CRISP, Expander, Form, Refusal, check_depth
 from fuzzy_pyomo.modeling.param import vertices_of
@@ -33,7 +33,7 @@ _SUMS = (nodes.LinearExpression, nodes.SumExpression)
 
 class Gathered(NamedTuple):
     terms: Terms
-    """Each adds ``weight · parameter · x[column]``, or has `NO_PARAMETER` or `LEVEL` in its place."""
+    """Each adds ``weight · parameter · x[column]``. See `NO_PARAMETER` and `LEVEL`."""
     members: list[Any]
     """The mutable parameters, fuzzy or crisp, in the order of first use."""
     vertices: Floats
@@ -79,7 +79,7 @@ class Gatherer:
             raise FuzzyModelError(f"{self._describe(row)} {refusal}") from None
 
     def resolve_variables(self) -> None:
-        """Look up the columns of the pairs so far. Variables outside the active blocks get theirs."""
+        """Look up the columns of the pairs so far, adding those outside the active blocks."""
         pairs, numbers = self._pairs[len(self._column) :], self._columns.numbers
         variables = map(id, map(itemgetter(1), pairs))
         known = (numbers | {id(None): CONSTANT}).get
@@ -94,7 +94,7 @@ class Gatherer:
         self.resolve_variables()
         column = self._column
         pairs, runs = self._pairs, np.array(self._runs).reshape(-1, 3)
-        lengths = np.diff(runs[:, 2].astype(np.int64), prepend=0)
+        lengths: Ints = np.diff(runs[:, 2], prepend=0).astype(np.int64)
         row, weight = (
             np.repeat(runs[:, 0].astype(np.int32), lengths),
             np.repeat(runs[:, 1], lengths),

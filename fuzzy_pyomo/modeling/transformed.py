@@ -62,7 +62,7 @@ def fuzzy_block(blocks: list[Any]) -> Any:
     found = [block for block in blocks if isinstance(getattr(block, "rewriting", None), Rewriting)]
     if len(found) > 1:
         raise FuzzyModelError(
-            f"The blocks {listing([block.name for block in found])} each have a level of their own. "
+            f"The blocks {listing([block.name for block in found])} each have their own level. "
             "Transform the whole model once instead."
         )
     return found[0] if found else None

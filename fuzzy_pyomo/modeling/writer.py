@@ -104,7 +104,7 @@ def _tidy(value: float) -> float:
 
 
 def _times_level(weight: float, level: Any) -> Any:
-    """Unlike ``0 * level``, this stays an expression. Pyomo refuses a row that is decided already."""
+    """An expression even if `weight` is 0: Pyomo refuses a row that is decided already."""
     return MonomialTermExpression((_tidy(weight), level))
 
 
@@ -156,7 +156,7 @@ def _add_parts(block: Any, family: Family, piece: Piece, variables: list[Any]) -
         if integer:
             part.domain = pyo.Binary
     block.links = pyo.ConstraintList()
-    for row in np.flatnonzero(family.source < 0):
+    for row in np.flatnonzero(family.source < 0).tolist():
         body, side = _body(piece, row, variables + parts, block.level), _tidy(piece.b0[row])
         block.links.add(body == side if np.isfinite(family.row_lower[row]) else body <= side)
     return parts

@@ -70,7 +70,7 @@ class FuzzyTransformation(Transformation):
     def _check_expressible(self, task: Task) -> None:
         if task.level is None and len(task.family.pieces) > 1:
             raise FuzzyModelError(
-                f"'{self.definition}' changes its formula at level 0.5, so it is no single bilinear "
+                f"'{self.definition}' changes its formula at 0.5, so it is no single bilinear "
                 "problem. Give level=, or call solve() on the untransformed model."
             )
         if task.level is not None and len(task.family.objectives) > 1:

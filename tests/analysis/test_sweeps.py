@@ -13,10 +13,9 @@ from tests.support.models import tiny
 
 
 def build(scenario):
-    if marker := scenario.get("die_once"):
-        if not Path(marker).exists():
-            Path(marker).touch()
-            os._exit(1)
+    if (marker := scenario.get("die_once")) and not Path(marker).exists():
+        Path(marker).touch()
+        os._exit(1)
     m = tiny()
     fuzzify(m.b, above=scenario["extra"])
     return m

@@ -1,7 +1,9 @@
 """The Netlib and MIPLIB files, which are not part of the project, and a check of plans on them."""
 
 import csv
+import gzip
 import os
+import tempfile
 from pathlib import Path
 
 import highspy
@@ -43,7 +45,10 @@ def by_highs(path):
     """The file as HiGHS reads it: the LP, and its matrix."""
     highs = highspy.Highs()
     highs.silent()
-    highs.readModel(str(path))
+    with tempfile.TemporaryDirectory() as folder:  # not every build of HiGHS reads gzip
+        plain = Path(folder) / "model.mps"
+        plain.write_bytes(gzip.decompress(path.read_bytes()))
+        highs.readModel(str(plain))
     lp, a = highs.getLp(), highs.getLp().a_matrix_
     return lp, sparse.csc_array((a.value_, a.index_, a.start_), shape=(lp.num_row_, lp.num_col_))
 

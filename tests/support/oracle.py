@@ -93,7 +93,7 @@ class Oracle:
         return max(row @ point for row in rows)
 
     def best(self, definition, level, gain, floors=()):
-        """The highest gain·(x, 1) at a level, with each floor (gain, value) kept; None if infeasible."""
+        """The highest gain·(x, 1) with each floor (gain, value) kept; None if infeasible."""
         found = None
         for pattern in itertools.product((1, -1), repeat=len(self.open)):
             signs = dict(zip(self.open, pattern, strict=True))
