@@ -40,7 +40,8 @@ class Subproblem:
         self.size, self.count = len(family.lower), len(goals) + len(family.fuzzy_rows)
         self._rows, self._columns = entry_rows(both), both.indices
         unscaled = np.ones(len(b0)), np.ones(self.size)
-        rows, self.columns = unscaled if reference is None else _scales(both, b1, reference)
+        rows, columns = unscaled if reference is None else _scales(both, b1, reference)
+        self.columns: Floats = columns
         data = both.data * rows[self._rows] * self.columns[self._columns]
         self._a0, self._a1 = with_data(both, data.real.copy()), with_data(both, data.imag.copy())
         self._b0, self._b1 = b0 * rows, b1 * rows

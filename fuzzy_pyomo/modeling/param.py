@@ -5,7 +5,7 @@ writers and solvers dispatch on a parameter's exact class, and a subclass would 
 """
 
 from collections.abc import Sequence
-from functools import partial
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -108,14 +108,22 @@ class FuzzyParam(pyo.Param, metaclass=_FuzzyParamType):
             keywords
         ):
             # Pyomo tests a constant default against the domain before it becomes its nominal.
-            keywords["default"] = partial(_constant, keywords["default"])
+            keywords["default"] = _Everywhere(keywords["default"])
         param = pyo.Param(*sets, mutable=True, **keywords)
         Fuzziness(param, Spreads("below", below), Spreads("above", above))
         return param
 
 
-def _constant(number: FuzzyNumber, *place: Any) -> FuzzyNumber:
-    return number
+@dataclass
+class _Everywhere:
+    """A default that gives one number: as a rule or, for Pyomo 6.8, as a table."""
+
+    number: FuzzyNumber
+
+    def __call__(self, *place: Any) -> FuzzyNumber:
+        return self.number
+
+    __getitem__ = __call__
 
 
 def fuzzify(
