@@ -66,6 +66,13 @@ def test_models_that_trouble_highs_end_with_a_true_status(line, definition):
         assert auto.level == pytest.approx(halved.level, abs=1e-6)
 
 
+@pytest.mark.parametrize("line", only(HARD, {"pilot"}))
+def test_small_duals_do_not_cut_the_bracket_short(line):
+    result = solve(fuzzy(line), method="bisection")
+    check_plan(line["path"], result, "rd")
+    assert result.level > 0.1721307  # a margin LP with too small a cost stops at 0.1721281
+
+
 @pytest.mark.parametrize("line", NETLIB[:1])
 def test_auto_takes_a_median_of_at_most_six_lps(line):
     lines = [p.values[0] for p in NETLIB if p.values[0]["goal_level"] == "1"]

@@ -167,7 +167,8 @@ def _attempts(program: Program) -> Iterator[tuple[Program, dict[str, Any]]]:
     rows, columns = program.matrix.shape
     if program.basis is not None:
         # On a large LP the interior point method beats a long run of pivots.
-        pivots = rows // 2 if program.interior else 5 * (rows + columns) + 1000
+        pivots = (rows + columns + 1000) // 2 * (10 if program.give_up is None else 1)
+        pivots = rows // 2 if program.interior else pivots
         bound = math.inf if program.give_up is None else -program.give_up
         yield program, _WARM | {"simplex_iteration_limit": pivots, "objective_bound": bound}
     if program.basis is None or program.give_up is None or program.interior:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from fuzzy_pyomo.core.family import Family
 from fuzzy_pyomo.core.problem import Floats, Ints, entry_rows, totals
@@ -12,6 +14,7 @@ _ORDINARY = (2.0**-20, 2.0**27)
 """Columns are left as they are while the scaled data stay within this range."""
 _NARROW = 2.0**-7
 """A row whose width is less than this share of its entries is scaled up to this width."""
+_BIG_M = 2.0**27
 _LARGEST_BOOST = 2.0**14
 
 
@@ -40,11 +43,23 @@ def scaling_of(family: Family) -> Scaling:
     pattern, rows = piece.a0, entry_rows(piece.a0)
     sizes = np.maximum(abs(pattern.data), abs(pattern.data + piece.a1.data))
     sides = np.nan_to_num(abs(np.stack([family.row_lower, piece.b0, piece.b1])), posinf=0).max(0)
-    column = np.ones(pattern.shape[1])
-    row = _row_scales(sizes, pattern.indptr, sides)
-    if not (_is_ordinary(sizes * row[rows]) and _is_ordinary(sides * row)):
-        column = _column_scales(family, sizes, rows, sides)
-        row = _row_scales(sizes * column[pattern.indices], pattern.indptr, sides)
+    continuous = ~family.integer[pattern.indices]
+
+    def row_scales(sizes: Floats) -> Floats:
+        scales = _row_scales(sizes, pattern.indptr, sides)
+        if continuous.all():
+            return scales
+        # A big M on an integer must not shrink its row, or the tolerance would swallow the rest.
+        own = _row_scales(sizes * continuous, pattern.indptr, 1 / scales)
+        return np.maximum(scales, np.minimum(np.minimum(own, 1.0), scales * _BIG_M))
+
+    column, row = np.ones(pattern.shape[1]), row_scales(sizes)
+    # Some huge limits are harmless, and common: they stand for "no limit".
+    limits = (sides * row)[sides > 0]
+    limits = limits[family.fuzzy[sides > 0] | (limits <= max(limits.min(initial=np.inf), 1.0))]
+    if not (_is_ordinary(sizes * row[rows] * continuous) and _is_ordinary(limits)):
+        column = _column_scales(family, sizes * continuous, rows, sides)
+        row = row_scales(sizes * column[pattern.indices])
     width = totals(rows, abs(piece.a1.data) * column[pattern.indices], len(row)) + abs(piece.b1)
     width = np.where(width > 0, width * row, 1.0)
     boost = power_of_two(np.clip(_NARROW / width, 1.0, _LARGEST_BOOST))
@@ -68,17 +83,28 @@ def _row_scales(sizes: Floats, starts: Ints, fallback: Floats) -> Floats:
 
 
 def _column_scales(family: Family, sizes: Floats, rows: Ints, sides: Floats) -> Floats:
-    """Least squares on the logarithms of entries and right-hand sides, by alternating means."""
+    """Least squares on the entries' logarithms, by alternating means.
+
+    That leaves one factor open in each connected part of the model. It is chosen to bring the
+    part's median limit near 1: of its fuzzy rows, if they have limits.
+    """
     count, present = len(family.lower), sizes > 0
-    with_side = np.flatnonzero(sides)
-    logs = np.log2(np.append(sizes[present], sides[with_side]))
-    rows = np.append(rows[present], with_side)
-    columns = np.append(family.pieces[-1].a0.indices[present], np.full(len(with_side), count))
-    per_row = np.maximum(np.bincount(rows, minlength=len(sides)), 1)
-    per_column = np.maximum(np.bincount(columns, minlength=count + 1), 1)
-    movable = np.append(~family.integer, False)
-    column = np.zeros(count + 1)
+    logs, rows = np.log2(sizes[present]), rows[present]
+    columns = family.pieces[-1].a0.indices[present]
+    per_row = np.bincount(rows, minlength=len(sides))
+    per_column = np.maximum(np.bincount(columns, minlength=count), 1)
+    column: Floats = np.zeros(count)
     for _ in range(30):
-        row = -totals(rows, logs + column[columns], len(sides)) / per_row
-        column = -totals(columns, logs + row[rows], count + 1) / per_column * movable
-    return np.asarray(np.exp2(np.round(column[:-1])))
+        row = -totals(rows, logs + column[columns], len(sides)) / np.maximum(per_row, 1)
+        column = -totals(columns, logs + row[rows], count) / per_column
+    size = len(sides) + count
+    links = sparse.coo_array((np.ones(len(rows)), (rows, len(sides) + columns)), (size, size))
+    parts, part = connected_components(links, directed=False)
+    shift = np.zeros(parts)
+    for chosen in (~family.fuzzy, family.fuzzy):
+        limited = np.flatnonzero(chosen & (sides > 0) & (per_row > 0))
+        limits = np.log2(sides[limited]) + row[limited]
+        order = np.lexsort((limits, part[limited]))
+        found, first, many = np.unique(part[limited][order], return_index=True, return_counts=True)
+        shift[found] = limits[order][first + (many - 1) // 2]
+    return np.asarray(np.exp2(np.round(column + shift[part[len(sides) :]])))

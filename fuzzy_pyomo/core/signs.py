@@ -13,6 +13,9 @@ import numpy as np
 from fuzzy_pyomo.core.errors import FuzzyModelError
 from fuzzy_pyomo.core.problem import CONSTANT, Flags, Floats, Ints, Problem, Terms, totals, with_one
 
+LARGEST_RANGE = 1e10
+"""Beyond this size a binary's tolerance lets a part through that it should hold at zero."""
+
 
 @dataclass
 class Split:
@@ -60,7 +63,7 @@ class Splits:
             ends = np.sort(np.array([low[pair[lead]], high[pair[lead]]]) / factor)
             split = self._split(terms.column[members], terms.weight[members] / factor, *ends)
             if needs_binary[lead] and split.binary is None:
-                if not np.isfinite(ends).all():
+                if not (abs(ends) <= LARGEST_RANGE).all():
                     raise self._unbounded(terms.where(members), describe(terms.row[lead]))
                 self._add_binary(split, *ends)
             added += [(lead, split.positive, factor), (lead, split.negative, -factor)]
@@ -113,8 +116,8 @@ class Splits:
             f"{place} multiplies the fuzzy parameter "
             f"'{self.problem.parameter_name(multiplier.parameter[0])}' by an expression that can "
             f"take either sign and has no limit, through the variable '{name}'. Give each variable "
-            "in it finite bounds, or a domain that fixes the sign. Inequalities need neither under "
-            "definition='necessity', or under 'gd' with goal=."
+            f"in it finite bounds (within {LARGEST_RANGE:g}), or a domain that fixes the sign. "
+            "Inequalities need neither under definition='necessity', or under 'gd' with goal=."
         )
 
 

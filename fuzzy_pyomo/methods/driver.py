@@ -144,7 +144,9 @@ class Driver:
         if search.plan is None:
             return self._result(Status.LIMIT, self._why_stopped(search))
         self.plan, proven = best_plan(search)
-        high = max(search.high, min(self.plan.level, search.high + 1e-12, self.task.span[1]))
+        if self.plan.level > search.high:  # by rounding, or it shows that a proof was false
+            search.offer(self.plan.probe)
+        high = search.high
         level = low = min(self.plan.level, high)
         if self.goals.strictest is not None:
             objective = self.task.family.objectives[0]

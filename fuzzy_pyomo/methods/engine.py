@@ -136,17 +136,19 @@ class Engine:
         program, row_scales = self.program(level, floors)
         column = np.append(widths, [floor.width for floor in floors]) * row_scales
         scale = vector_scale(column)
+        # With a smaller cost the duals of the widest rows would sink below the dual tolerance.
+        cost = max(float(column.max(initial=0.0)) * scale, 1.0)
         program = replace(
             program,
-            cost=np.append(program.cost, 1.0),
+            cost=np.append(program.cost, cost),
             matrix=with_column(program.matrix, column * scale),
             lower=np.append(program.lower, span[0] / scale),
             upper=np.append(program.upper, span[1] / scale),
             integer=np.append(program.integer, False),
         )
         (solution,) = self.session.solve(self._warmed(program, level))
-        probe = self._probe(level, solution, row_scales * scale)
-        return replace(probe, bound=solution.bound * scale)
+        probe = self._probe(level, solution, row_scales * scale / cost)
+        return replace(probe, bound=solution.bound * scale / cost)
 
     def program(self, level: float, floors: Sequence[Floor] = ()) -> tuple[Program, Floats]:
         """The scaled rows at `level` with no objective, and each row's scale."""

@@ -10,7 +10,7 @@ from pyomo.core.expr import numeric_expr as nodes
 
 from fuzzy_pyomo.core.numbers import FuzzyNumber
 from fuzzy_pyomo.core.problem import CONSTANT
-from fuzzy_pyomo.modeling.param import fuzziness_of, nominal_value, vertices_of
+from fuzzy_pyomo.modeling.param import fuzzy_members, nominal_value
 
 MAX_DEPTH = 5000
 """The deepest nesting of an expression. A sum of any length is one level."""
@@ -41,6 +41,7 @@ class Expander:
         self.leaves: dict[int, Any] = {}
         """The parameters and fixed variables met, by `id`."""
         self._forms: dict[int, Form] = {}
+        self._fuzzy: dict[int, set[int]] = {}
         self._variables: dict[int, Any] = {}
 
     def expand(self, root: Any, depth: int = 0) -> Form:
@@ -86,10 +87,11 @@ class Expander:
 
     def _datum(self, node: Any) -> Form:
         if isinstance(node, ParamData):
-            if fuzziness_of(node.parent_component()):
-                low, _, _, high = vertices_of([node])[0]
-                if low < high:
-                    return {(CONSTANT, id(node)): 1.0}
+            owner = node.parent_component()
+            if id(owner) not in self._fuzzy:
+                self._fuzzy[id(owner)] = fuzzy_members(owner)
+            if id(node) in self._fuzzy[id(owner)]:
+                return {(CONSTANT, id(node)): 1.0}
             return {_ONE: nominal_value(node)}
         value = pyo.value(node, exception=False)
         if value is None:

@@ -4,8 +4,11 @@ A fuzzy parameter is a stock mutable `Param` with a `Fuzziness` attached. Severa
 writers and solvers dispatch on a parameter's exact class, and a subclass would break them.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -15,13 +18,18 @@ from pyomo.common.numeric_types import native_types
 from pyomo.core.base.param import ParamData
 from pyomo.core.expr.visitor import identify_mutable_parameters
 
-from fuzzy_pyomo.core.errors import FuzzyModelError, finite_number
+from fuzzy_pyomo.core.errors import FuzzyModelError, check_choice, finite_number
 from fuzzy_pyomo.core.numbers import FuzzyNumber
 from fuzzy_pyomo.core.problem import Floats
 from fuzzy_pyomo.modeling import internals
 from fuzzy_pyomo.modeling.spreads import Spreads
 
 native_types.add(FuzzyNumber)  # so that `Param` hands one on as it is, and does not evaluate it
+
+_KEYWORDS = (
+    *("initialize", "below", "above", "default", "rule", "within", "domain", "validate"),
+    *("units", "mutable", "initialize_as_dense", "name", "doc"),
+)
 
 
 class Fuzziness:
@@ -102,6 +110,8 @@ class FuzzyParam(pyo.Param, metaclass=_FuzzyParamType):
     """
 
     def __new__(cls, *sets: Any, below: Any = None, above: Any = None, **keywords: Any) -> Any:
+        for name in keywords:  # `Param` would pass a misspelt `above` on to its rule
+            check_choice(name, _KEYWORDS, "keyword of FuzzyParam:")
         if keywords.pop("mutable", True) is False:
             raise FuzzyModelError("A FuzzyParam is always mutable. Leave out mutable=False.")
         if isinstance(keywords.get("default"), FuzzyNumber) and {"within", "domain"} & set(
@@ -245,6 +255,19 @@ def vertices_of(members: Sequence[Any]) -> Floats:
             chosen = list(map(members.__getitem__, group.tolist()))
             vertices[group] = fuzziness.vertices(chosen, nominal[group])
     return vertices
+
+
+def fuzzy_members(param: Any) -> set[int]:
+    """The `id` of each member that is not plainly crisp. Reading it then reports any fault."""
+    if fuzziness_of(param) is None:
+        return set()
+    members = list(internals.stored_members(param).values())
+    values = map(internals.stored_value, members)
+    sound = [
+        m for m, v in zip(members, values, strict=True) if isinstance(v, Real) and math.isfinite(v)
+    ]
+    vertices = vertices_of(sound)
+    return set(map(id, members)) - set(map(id, compress(sound, vertices[:, 0] == vertices[:, 3])))
 
 
 def nominal_value(member: Any) -> float:

@@ -40,6 +40,8 @@ class Spreads:
                 raise FuzzyModelError(f"{side}= has a repeated key. Give each member one spread.")
         elif isinstance(given, np.ndarray) and given.ndim:
             self.members = {k if given.ndim > 1 else k[0]: v for k, v in np.ndenumerate(given)}
+        elif isinstance(given, list):
+            self.members = dict(enumerate(given))
         elif callable(given):
             self.rule = Initializer(given)
         else:
@@ -92,7 +94,7 @@ class Spreads:
         elif entry is None:
             entry = self.common
             if isinstance(entry, IndexedComponent) and entry.is_indexed():
-                entry = self._from_component(param, entry, index)
+                entry = entry[index] if index in entry else self._absent(param, entry, index)
         if isinstance(entry, NumericValue):
             entry = self._evaluated(param, entry, member_name(name, index))
         if isinstance(entry, Spread):
@@ -102,15 +104,16 @@ class Spreads:
         what = f"The spread {self.side} '{member_name(name, index)}'"
         return float(parse_spread(entry, what).of(nominal))
 
-    def _from_component(self, param: Any, source: Any, index: Any) -> Any:
+    def _absent(self, param: Any, source: Any, index: Any) -> float:
+        """A member that the `Param` of spreads leaves out is crisp, unless the keys differ."""
         if index not in source.index_set():
-            if source.dim() != param.dim() or not all(k in param.index_set() for k in source):
+            sample = next(iter(source.index_set()), index)
+            if sample not in param.index_set():
                 raise FuzzyModelError(
-                    f"'{source.name}' gives the spreads {self.side} '{param.name}', but is indexed "
-                    "by other keys. Index both by the same sets."
+                    f"'{source.name}' gives the spreads {self.side} '{param.name}', but its key "
+                    f"{sample!r} is no index of that. Index both by the same sets."
                 )
-            return 0.0
-        return source[index] if index in source else 0.0  # noqa: SIM401
+        return 0.0
 
     def _evaluated(self, param: Any, expression: Any, name: str) -> Any:
         if expression.is_potentially_variable() and not expression.is_fixed():

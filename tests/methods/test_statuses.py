@@ -153,6 +153,26 @@ def test_extreme_units_are_scaled(row, column):
     assert result.warnings == []
 
 
+@pytest.mark.parametrize("method", ["auto", "bisection"])
+@pytest.mark.parametrize("other", [1e-17, 1e9, 1e15, 1e19])
+@pytest.mark.parametrize("unit", [1, 1e-12])
+def test_one_stray_limit_does_not_blur_the_others(method, other, unit):
+    relations = ["<=", "<=" if other > 1 else ">="]
+    spreads = {"D": [[unit], [0]], "p": [1, 0]}
+    lp = FuzzyLP([1], [[unit], [unit]], [1, other], relations=relations, **spreads)
+    assert solve(lp, method=method).level == pytest.approx(ROOT, abs=1e-7)
+
+
+@pytest.mark.parametrize("big_m", [1e3, 1e9, 1e12, 1e15])
+def test_a_big_m_never_gives_a_wrong_answer(big_m):
+    # Using x at all costs 0.2, so the goal is (0.3, 1.8) and the level that of the plain LP.
+    rows, spreads = [[1, 0], [1, -big_m]], {"D": [[1, 0], [0, 0]], "p": [1, 0]}
+    lp = FuzzyLP([1, -0.2], rows, [1, 0], bounds=[(0, None), (0, 1)], integrality=[0, 1], **spreads)
+    result = solve(lp)
+    assert result.status == "optimal"
+    assert (result.level, *result.goal) == pytest.approx((ROOT, 0.3, 1.8), abs=1e-7)
+
+
 def test_what_no_scaling_mends_is_reported():
     lp = FuzzyLP([1, 1], [[1, 1e-80], [1, 1]], [1, 5], p=[1, 1], bounds=(0, 1e60))
     warnings = " ".join(solve(lp).warnings)

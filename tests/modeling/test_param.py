@@ -98,6 +98,8 @@ def test_a_refused_fuzzify_changes_nothing():
         ({"below": {"b": float("nan")}}, r"below 'p\[b\]'"),
         ({"above": "five"}, "percentage"),
         ({"initialize": L(1, 1), "above": 1}, "both a fuzzy number and a spread"),
+        ({"abve": 1}, "Did you mean 'above'"),
+        ({"above": [1, 2]}, "no index"),
         ({"mutable": False}, "always mutable"),
     ],
 )
