@@ -32,7 +32,7 @@ class Report(NamedTuple):
 
 def figure(value: float) -> str:
     """Six significant digits, with no exponent at the sizes of money."""
-    return f"{value:,.0f}" if 1e6 <= abs(value) < 1e15 else f"{value + 0.0:.6g}"
+    return f"{value:,.0f}" if 1e6 <= abs(value) < 1e15 else f"{value + 0.0:,.6g}"
 
 
 def counted(count: int, noun: str) -> str:

@@ -1,6 +1,5 @@
 """Matching a spread table to a model's rows and variables."""
 
-import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -43,8 +42,8 @@ class _Names:
             return self._exact[name]
         if not self._folded:
             for known in self._exact:
-                self._folded.setdefault(_fold(known), []).append(known)
-        matches = self._folded.get(_fold(name), [])
+                self._folded.setdefault(known.casefold(), []).append(known)
+        matches = self._folded.get(name.casefold(), [])
         if len(matches) == 1:
             return self._exact[matches[0]]
         if matches:
@@ -57,10 +56,6 @@ class _Names:
         if self._what == "column" and name.casefold() == "rhs":
             hint = " For the right-hand side, leave the column empty."
         raise LineError(line, f"{quoted(name)} is no {self._what} of the model.{hint}")
-
-
-def _fold(name: str) -> str:
-    return unicodedata.normalize("NFC", name).casefold()
 
 
 def _entries(lines: list[Line], problem: Problem) -> tuple[Entries, list[str]]:

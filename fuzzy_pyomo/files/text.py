@@ -2,6 +2,8 @@
 
 import codecs
 import gzip
+import re
+import unicodedata
 import zlib
 from pathlib import Path
 
@@ -82,7 +84,5 @@ def decodings(data: bytes, path: Path) -> list[str]:
             break
     if not texts or "\0" in texts[0].rstrip("\0"):
         raise FuzzyModelError(f"{path} is not text in a known encoding. Save it as UTF-8.")
-    return [
-        text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a\0")
-        for text in dict.fromkeys(texts)
-    ]
+    composed = (unicodedata.normalize("NFC", text) for text in dict.fromkeys(texts))
+    return [re.sub("\r\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a\0") for text in composed]

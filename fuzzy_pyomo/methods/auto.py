@@ -44,7 +44,7 @@ def _by_integer_optima(search: Search) -> None:
     guess: float | None = None
     while search.running:
         probe, plan = search.probe_objective(stepper.next(guess, 0.0))
-        if probe.outcome is Outcome.UNBOUNDED:
+        if probe.outcome is Outcome.UNBOUNDED or (plan is None and probe.x is not None):
             return
         _polish(search, plan)
         if search.plan is None:

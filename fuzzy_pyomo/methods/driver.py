@@ -151,7 +151,7 @@ class Driver:
         if self.goals.strictest is not None:
             objective = self.task.family.objectives[0]
             strict = attainment(self.goals.strictest, objective, objective.value(self.plan.x))
-            low = min(low, max(strict, 0.0))
+            low = min(low, strict) if strict > 0 else 0.0  # it is NaN if a MILP gave no bound
         if high - low > search.tolerance:
             return self._result(Status.LIMIT, self._why_stopped(search), (low, high), level)
         if not proven:
@@ -211,7 +211,8 @@ class Driver:
 
     def _why_stopped(self, search: Search | None = None) -> str:
         options = self.session.options
-        if self.session.out_of_time:
+        cut_short = self.goals.strictest and self.session.time_limit and not options.get("mip_gap")
+        if self.session.out_of_time or cut_short:
             return "The time limit ended the search."
         if search is not None and search.iterations >= options["max_iterations"]:
             return "The option max_iterations ended the search."

@@ -70,6 +70,8 @@ class Engine:
         self.lower, self.upper, self.integer = family.lower, family.upper, family.integer
         self.feasibility = FEASIBILITY
         self.gap: float = session.options.get("mip_gap", 0.0)
+        self.seconds = math.inf
+        """The most time for one solve."""
         self.bases: dict[tuple[int, int], dict[float, Basis]] = {}
         self._gains: dict[int, tuple[Floats, float, Objective]] = {}
         pattern = family.pieces[0].a0
@@ -167,6 +169,7 @@ class Engine:
             *(self.lower / columns, self.upper / columns, self.integer),
             interior=self.is_large,
             gap=self.gap,
+            seconds=self.seconds,
             feasibility=self.feasibility,
         )
         return program, rows

@@ -16,6 +16,9 @@ from fuzzy_pyomo.methods.conflicts import find_conflict
 from fuzzy_pyomo.methods.engine import Engine, Floor, Probe
 from fuzzy_pyomo.methods.levels import GRID, hopeless, tightest_feasible
 
+_GOAL_SHARE = 0.4
+"""The share of a time limit that a MILP for the goal may take, so that some is left to search."""
+
 
 class NoAnswer(Exception):
     """The solve ends here, with this status. `probe` may hold a plan found on the way."""
@@ -48,7 +51,7 @@ class Goals:
     ends: dict[int, tuple[Stage, Stage]] = field(default_factory=dict)
     """For each default goal, the solves that gave its worst and its best."""
     strictest: Goal | None = None
-    """With a MIP gap, the hardest that the true default goal can be."""
+    """If a MILP left a gap, the hardest that the true default goal can be."""
     conflict: list[str] = field(default_factory=list)
     remembered: Sequence[Floats] = ()
     """In place of `optima`, the plans from when the model was transformed."""
@@ -91,12 +94,14 @@ def _default_goals(engine: Engine, given: Sequence[Goal | None], look_ahead: boo
     gap, lead = engine.gap, list(given).index(None)
     if len(objectives) > 1:
         engine.gap = 0.0  # one objective's value at another's near-optimum bounds nothing
+    elif engine.is_integer:
+        engine.seconds = _GOAL_SHARE * engine.session.highs.seconds_left
     loosest, tightest, *ahead = _extremes(engine, objectives[lead], look_ahead)
     goals, margin = Goals(list(given), family=engine.family), None
-    if tightest.outcome is not Outcome.SOLVED:
+    if not _will_do(engine, tightest):
         ruled_out = tightest.outcome is Outcome.INFEASIBLE
         tightest, margin = tightest_feasible(engine, objectives[lead], loosest, ruled_out)
-    if tightest.outcome is not Outcome.SOLVED:
+    if not _will_do(engine, tightest):
         raise NoAnswer(Status.LIMIT, "The default goal could not be computed.", loosest)
     goals.top = tightest.level
     goals.ahead = [probe for probe in ahead if probe.outcome is Outcome.SOLVED]
@@ -107,8 +112,13 @@ def _default_goals(engine: Engine, given: Sequence[Goal | None], look_ahead: boo
         _single_goal(goals, objectives[0], loosest, tightest)
     else:
         _payoff_table(engine, goals, {(lead, probe.level): probe for probe in (loosest, tightest)})
-    engine.gap = gap
+    engine.gap, engine.seconds = gap, math.inf
     return goals
+
+
+def _will_do(engine: Engine, probe: Probe) -> bool:
+    """Whether a probe is an optimum, or the best plan of a MILP whose share of the time ran out."""
+    return probe.outcome is Outcome.SOLVED or (probe.x is not None and engine.seconds < math.inf)
 
 
 def _extremes(engine: Engine, objective: Objective, look_ahead: bool) -> list[Probe]:
@@ -120,12 +130,14 @@ def _extremes(engine: Engine, objective: Objective, look_ahead: bool) -> list[Pr
     levels = [0.0, 1.0] if moves and (engine.is_integer or engine.is_large) else [0.0]
     give_up = hopeless(objective, None) if len(levels) > 1 else None
     probes = engine.optimize_each(levels, objective, give_up=give_up)
-    if probes[0].outcome is Outcome.UNDECIDED and give_up is not None and not engine.is_integer:
+    if probes[0].outcome is Outcome.UNDECIDED and give_up is not None and probes[0].x is None:
+        engine.seconds = math.inf
         probes[0] = engine.optimize(0.0, objective)
     if probes[0].outcome is Outcome.INFEASIBLE:
         engine.feasibility = LOOSE  # data rounded to a few digits may be feasible only so
         probes = [engine.optimize(0.0, objective)]
-    _require_optimum(probes[0], objective)
+    if not _will_do(engine, probes[0]):
+        _require_optimum(probes[0], objective)
     if not moves:
         return [probes[0], replace(probes[0], level=1.0)]
     if len(probes) == 1:

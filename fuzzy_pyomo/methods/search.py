@@ -111,10 +111,10 @@ class Search:
         self.exclude(level)
         self.refuted = level <= 0 and self.plan is None
 
-    def learn(self, probe: Probe, cap: float = 1.0) -> Plan | None:
+    def learn(self, probe: Probe) -> Plan | None:
         """Use an optimum of the only objective. λ* lies between its level and its satisfaction."""
         leans = probe.leaning > self.tolerance
-        plan = None if leans and probe.level > 0 else self.offer(probe, cap)
+        plan = None if leans and probe.level > 0 else self.offer(probe)
         self.optima += [probe] if probe.is_optimum else []
         goal, objective = self.goals[0], self.engine.family.objectives[0]
         if probe.outcome is Outcome.INFEASIBLE:

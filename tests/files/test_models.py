@@ -59,6 +59,7 @@ def assert_shop(result):
         lambda text: text.encode("utf-8-sig"),
         lambda text: text.encode("utf-16"),
         lambda text: text.encode("cp1252"),
+        lambda text: text.replace("ü", "u\u0308", 1).encode(),
         lambda text: text.replace("\n", "\r\n").encode(),
         lambda text: text.replace("\n", "\r").rstrip().encode(),
         lambda text: gzip.compress(text.encode("utf-8-sig")),

@@ -6,7 +6,7 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 
-from fuzzy_pyomo import FuzzyLP, solve
+from fuzzy_pyomo import FuzzyLP, assess, solve
 from tests.support.models import printed, tiny
 
 
@@ -57,8 +57,12 @@ def test_a_gap_widens_the_bounds_around_the_true_level(seed, fuzzy_weights, meth
 
 
 def test_a_time_limit_is_a_limit():
-    result = solve(FuzzyLP(**knapsack(0, 300, 30)), time_limit=0.5)
+    lp = FuzzyLP(**knapsack(0, 100, 20))  # HiGHS would need hours
+    result = solve(lp, time_limit=4)
     assert result.status == "limit" and "time limit" in result.message
+    if result.goal:  # on a very slow machine, not even that is reached
+        assert result.level_bounds[0] <= result.level <= result.level_bounds[1]
+        assert assess(lp, goal=result.goal, plan=result).level == pytest.approx(result.level)
 
 
 def test_ctrl_c_stops_highs_and_leaves_the_model_whole():
