@@ -24,7 +24,8 @@ LOOSE = 1e-7
 
 _Status = highspy.HighsModelStatus
 _FINAL = (_Status.kTimeLimit, _Status.kObjectiveBound)
-_COLD = {"simplex_scale_strategy": 4, "presolve_rule_off": 1 << 13}
+_SCALED = {"simplex_scale_strategy": 4}
+_COLD = _SCALED | {"presolve_rule_off": 1 << 13}
 """Cheap scaling, and no search for parallel rows and columns: it rarely repays its cost."""
 _WARM = {"simplex_scale_strategy": 0, "simplex_dual_edge_weight_strategy": 1}
 """The rows are scaled already, and Devex weights cost nothing to set up."""
@@ -67,6 +68,8 @@ class Program:
     upper: Floats
     integer: Flags
     basis: Basis | None = None
+    far: bool = False
+    """Whether `basis` is from so different an LP that this one may well be infeasible."""
     interior: bool = False
     """Whether the LP is large enough for the interior point method to be the faster one."""
     gap: float = 0.0
@@ -170,7 +173,9 @@ def _attempts(program: Program) -> Iterator[tuple[Program, dict[str, Any]]]:
         pivots = (rows + columns + 1000) // 2 * (10 if program.give_up is None else 1)
         pivots = rows // 2 if program.interior else pivots
         bound = math.inf if program.give_up is None else -program.give_up
-        yield program, _WARM | {"simplex_iteration_limit": pivots, "objective_bound": bound}
+        limits = {"simplex_iteration_limit": pivots, "objective_bound": bound}
+        # Without its own scaling HiGHS can struggle for long to prove infeasibility.
+        yield program, _WARM | limits | (_SCALED if program.far else {})
     if program.basis is None or program.give_up is None or program.interior:
         yield cold, _INTERIOR if program.interior else _COLD
     if program.give_up is not None:

@@ -182,7 +182,8 @@ class Engine:
         if nearest is None or (self.is_large and abs(nearest - level) > _SHORT_STEP):
             return program
         basis = bases[nearest]
-        return replace(program, basis=basis if basis.shape == shape else basis.extended(shape))
+        basis = basis if basis.shape == shape else basis.extended(shape)
+        return replace(program, basis=basis, far=abs(nearest - level) >= 0.5)
 
     def _scaled_gain(self, objective: Objective) -> tuple[Floats, float]:
         if id(objective) not in self._gains:
