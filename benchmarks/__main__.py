@@ -1,6 +1,7 @@
 """``python -m benchmarks [NAME ...]`` prints the figures of docs/performance.md."""
 
 import logging
+import math
 import multiprocessing
 import sys
 from collections.abc import Callable
@@ -11,7 +12,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from benchmarks import peers
-from benchmarks.measure import Reference, agree, race, references, summary
+from benchmarks.measure import agree, race, references, summary
 from benchmarks.plan import production_plan, timed_plan
 from fuzzy_pyomo import FuzzyParam, L, solve, tradeoff
 
@@ -75,40 +76,38 @@ def pyomo_plan() -> str:
     return f"{crisp:.2f}x; the loop takes {loop:.1f}x as long"
 
 
-def against_peer(
-    peer: Callable[[peers.Bilinear], tuple[float, float | None]], models: list[Reference]
-) -> str:
-    """A peer that stops early or differs counts with the time it took, which flatters it."""
+def against_peer(name: str) -> str:
+    """On every fourth model, since the peers are too slow for all.
+
+    One that stops early or differs counts with the time it took, which flatters it.
+    """
+    peer, limit = getattr(peers.Bilinear, f"by_{name}"), peers.TIME_LIMITS[name]
+    models = list(references("netlib"))[::4]
     ratios, unfinished, different = [], [], []
     for model in models:
         ((ours, result),) = race(partial(solve, model.lp), rounds=3)
         with multiprocessing.Pool(1) as pool:
             job = pool.apply_async(peer, [peers.Bilinear(model.lp, result.goal)])
             try:
-                seconds, level = job.get(peers.TIME_LIMIT + 5)
+                seconds, level = job.get(limit + 5)
             except multiprocessing.TimeoutError:
-                seconds, level = peers.TIME_LIMIT, None
+                seconds, level = limit, None
             except Exception as error:
                 print(f"  {model.name}: {error!r}", file=sys.stderr)
                 different.append(model.name)
                 continue
         if level is None:
             unfinished.append(model.name)
-        elif abs(min(level, 1) - result.level) > 1e-4:
+        elif not math.isclose(level, result.level, abs_tol=1e-4):
             different.append(model.name)
         ratios.append(seconds / ours)
         print(
             f"  {model.name}: {ratios[-1]:.0f}x, level {level} for {result.level}", file=sys.stderr
         )
     return (
-        f"{summary(ratios)} as long; unfinished within {peers.TIME_LIMIT:g} s: {unfinished}; "
+        f"{summary(ratios)} as long; unfinished within {limit:g} s: {unfinished}; "
         f"failed or another level: {different}"
     )
-
-
-def peer(name: str) -> str:
-    """Every fourth model, in the table's order: the peers are too slow for all."""
-    return against_peer(getattr(peers.Bilinear, f"by_{name}"), list(references("netlib"))[::4])
 
 
 def million() -> str:
@@ -151,7 +150,7 @@ BENCHMARKS: dict[str, Callable[[], str]] = {
         run.__name__: run
         for run in (netlib, infeasible, pyomo_netlib, pyomo_plan, miplib, curve, declare, million)
     },
-    **{name: partial(peer, name) for name in ("scip", "cvxpy", "ipopt")},
+    **{name: partial(against_peer, name) for name in peers.TIME_LIMITS},
 }
 
 if __name__ == "__main__":

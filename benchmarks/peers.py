@@ -14,7 +14,7 @@ from fuzzy_pyomo import FuzzyLP, FuzzyParam, Goal, fuzzy_value
 from fuzzy_pyomo.core.definitions import DEFINITIONS
 from fuzzy_pyomo.core.family import Family
 
-TIME_LIMIT = 10.0
+TIME_LIMITS = {"scip": 40.0, "cvxpy": 40.0, "ipopt": 10.0}
 
 
 def cold_highs(path: Any) -> Callable[[], float]:
@@ -90,7 +90,7 @@ class Bilinear:
 
         scip = pyscipopt.Model()
         scip.hideOutput()
-        scip.setParam("limits/time", TIME_LIMIT)
+        scip.setParam("limits/time", TIME_LIMITS["scip"])
         scip.setParam("limits/absgap", 1e-6)
         x = [scip.addVar(lb=low, ub=high) for low, high in zip(self.lower, self.upper, strict=True)]
         level = scip.addVar(ub=1)
@@ -122,8 +122,11 @@ class Bilinear:
         rows += [self.a0[floored] @ x >= self.row_lower[floored]] if floored.any() else []
         problem = cp.Problem(cp.Maximize(cp.min((self.b0[soft] - self.a0[soft] @ x) / width)), rows)
         start = time.perf_counter()
-        problem.solve(qcp=True, solver=cp.HIGHS, low=-1.0, high=0.0, eps=1e-7)
-        return time.perf_counter() - start, -problem.value if problem.value < 0 else problem.value
+        with np.errstate(all="ignore"):  # CVXPY's own value is 0/0 where a row has no width
+            problem.solve(qcp=True, solver=cp.HIGHS, low=0.0, high=1.0, eps=1e-7)
+        seconds, wide = time.perf_counter() - start, width.value > 1e-6
+        slack = (self.b0 - self.a0 @ x.value)[soft]
+        return seconds, (slack[wide] / width.value[wide]).min(initial=1.0)
 
     def by_ipopt(self) -> tuple[float, float | None]:
         """IPOPT with exact derivatives, from the origin. It is local, and proves nothing."""
@@ -151,7 +154,11 @@ class Bilinear:
         problem = cyipopt.Problem(
             size + 1, count, Callbacks(), lower, upper, self.row_lower, self.b0
         )
-        for option in {"print_level": 0, "sb": "yes", "max_wall_time": TIME_LIMIT}.items():
+        for option in {
+            "print_level": 0,
+            "sb": "yes",
+            "max_wall_time": TIME_LIMITS["ipopt"],
+        }.items():
             problem.add_option(*option)
         start = time.perf_counter()
         z, report = problem.solve(np.clip(0, lower, upper))
