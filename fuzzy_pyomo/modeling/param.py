@@ -114,9 +114,7 @@ class FuzzyParam(pyo.Param, metaclass=_FuzzyParamType):
             check_choice(name, _KEYWORDS, "keyword of FuzzyParam:")
         if keywords.pop("mutable", True) is False:
             raise FuzzyModelError("A FuzzyParam is always mutable. Leave out mutable=False.")
-        if isinstance(keywords.get("default"), FuzzyNumber) and {"within", "domain"} & set(
-            keywords
-        ):
+        if isinstance(keywords.get("default"), FuzzyNumber):
             # Pyomo tests a constant default against the domain before it becomes its nominal.
             keywords["default"] = _Everywhere(keywords["default"])
         param = pyo.Param(*sets, mutable=True, **keywords)

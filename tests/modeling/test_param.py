@@ -73,6 +73,13 @@ def test_defaults_and_domains():
     assert fuzzy_value(m.p[2]) == L(1, 2)
 
 
+def test_a_fuzzy_default_needs_no_domain(caplog):
+    m = pyo.ConcreteModel()
+    m.p, m.q = FuzzyParam([1, 2], default=L(1, 2)), FuzzyParam(default=L(3, 1))
+    assert (fuzzy_value(m.p[2]), fuzzy_value(m.q)) == (L(1, 2), L(3, 1))
+    assert caplog.messages == []
+
+
 def test_fuzzify_a_param_or_a_member():
     m = pyo.ConcreteModel()
     m.p = pyo.Param([1, 2], initialize=10, mutable=True)
