@@ -99,19 +99,12 @@ class _Reader:
         self.gatherer.add(self._new_row(name, objective, -np.inf, np.inf), objective.expr)
 
     def add_constraint(self, name: str, constraint: Any) -> None:
-        try:
-            lower, body, upper = constraint.to_bounded_expression()
-        except ValueError:
-            raise FuzzyModelError(
-                f"Constraint '{name}' is ranged, with a variable in a limit. Write it as two rows."
-            ) from None
-        if body is None:
-            raise FuzzyModelError(f"Constraint '{name}' has no expression. Give it one.")
+        lower, body, upper, is_equality = _sides(name, constraint)
         if lower is None:
             self._add_row(name, constraint, body, -np.inf, np.inf if upper is None else upper)
         elif upper is None:
             self._add_row(name, constraint, body, lower, np.inf)
-        elif constraint.equality:
+        elif is_equality:
             self._add_row(name, constraint, body, upper, upper)
         else:  # two rows, since the sides may be fuzzy in different ways, or meet by chance
             self._add_row(name, constraint, body, lower, np.inf)
@@ -230,6 +223,23 @@ class _Reader:
                 lower[column] = max(lower[column], least[row])
                 upper[column] = min(upper[column], most[row])
         return lower, upper
+
+
+def _sides(name: str, constraint: Any) -> tuple[Any, Any, Any, bool]:
+    """A row's lower limit, body and upper limit, and whether it is an equality."""
+    try:
+        lower, body, upper = constraint.to_bounded_expression()
+    except ValueError:
+        raise FuzzyModelError(
+            f"Constraint '{name}' is ranged, with a variable in a limit. Write it as two rows."
+        ) from None
+    except AttributeError:  # a MatrixConstraint stores no expression, and cannot compare Params
+        lower, upper = constraint.lower, constraint.upper
+        numbers = {type(lower), type(upper)} <= native_numeric_types
+        return lower, constraint.body, upper, lower == upper if numbers else lower is upper
+    if body is None:
+        raise FuzzyModelError(f"Constraint '{name}' has no expression. Give it one.")
+    return lower, body, upper, lower is not None and upper is not None and constraint.equality
 
 
 def _moved(limits: Floats, offsets: Floats) -> Floats:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 import pytest
+from pyomo.core.base.matrix_constraint import MatrixConstraint
 
 from fuzzy_pyomo import FuzzyModelError, FuzzyParam, L, Triangular, fuzzify, solve
 from fuzzy_pyomo.modeling.expressions import MAX_DEPTH
@@ -39,6 +40,17 @@ def test_ways_to_write_one_row(row):
     m.fixed.fix()
     m.cap.set_value(row(m))
     assert assert_tiny_answer(m).satisfaction == pytest.approx({"gain": 0.5, "cap": 0.5})
+
+
+@pytest.mark.parametrize("lower", [None, 1.0])
+def test_matrix_constraints(lower):
+    m = tiny()
+    m.cap.deactivate()
+    m.y = pyo.Var()
+    m.rows = MatrixConstraint([1, 1, -1], [1, 0, 1], [0, 1, 3], [lower, 0], [m.b, 0.0], [m.x, m.y])
+    assert assert_tiny_answer(m).satisfaction == pytest.approx({"gain": 0.5, "rows[0]": 0.5})
+    pyo.TransformationFactory("fuzzy.rd").apply_to(m)
+    assert_tiny_answer(m)
 
 
 def test_a_fuzzy_bound_may_be_passed():
