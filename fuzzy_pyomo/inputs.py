@@ -17,6 +17,12 @@ from fuzzy_pyomo.methods.driver import Task
 from fuzzy_pyomo.modeling.reader import Reading, active_objectives, active_rows, read_model
 from fuzzy_pyomo.modeling.support import active_blocks
 from fuzzy_pyomo.modeling.transformed import fuzzy_block, read_source, read_standing
+from fuzzy_pyomo.modeling.unused import unused_parameters
+
+_ONLY_NOMINAL = (
+    "Only nominal values pass through value(), fix(), initialize= and transformations that rewrite "
+    "bounds, such as 'core.relax_integer_vars'."
+)
 
 
 @dataclass(frozen=True)
@@ -48,7 +54,7 @@ def read_input(
     """With `needs_parameters`, a transformed model is read through its original fuzzy rows."""
     chosen = definition_named(definition)
     level = None if level is None else level_number(level)
-    reading = None
+    reading, unused = None, []
     if isinstance(model, FuzzyLP):
         problem = model.problem
     else:
@@ -56,12 +62,12 @@ def read_input(
         if (block := fuzzy_block(blocks)) is not None:
             return _transformed(blocks, block, definition, goal, level, ranking, needs_parameters)
         reading = _read_plain(blocks)
-        problem = reading.problem
+        problem, unused = reading.problem, unused_parameters(blocks, reading.data)
     if not len(problem.lower):
         raise FuzzyModelError("The model has no variable. Add the decisions to make.")
     goals = given_goals(goal, problem.objectives)
     family = Family(problem, chosen, ranking)
-    notes = _notes(family, wants_default=level is None and not all(goals))
+    notes = _notes(family, unused, wants_default=level is None and not all(goals))
     return Input(Task(family, goals, ranking, level, notes=notes), reading)
 
 
@@ -121,13 +127,18 @@ def _transformed(
     return Input(task, reading, block)
 
 
-def _notes(family: Family, wants_default: bool) -> tuple[str, ...]:
+def _notes(family: Family, unused: list[str], wants_default: bool) -> tuple[str, ...]:
     """Warnings about a model that can be solved, but likely not as its author meant."""
     problem, notes = family.problem, list(family.problem.notes)
     if not len(family.terms.row) and not len(problem.objective_terms.row):
         notes.append(
             "Nothing in the model is fuzzy, so it is solved as a crisp one. Give spreads to the "
-            "parameters that are vague; value(), fix() and initialize= pass on only nominal values."
+            f"parameters that are vague. {_ONLY_NOMINAL}"
+        )
+    elif unused:
+        notes.append(
+            f"No active row, bound or objective holds {listing(unused)}, so those spreads have no "
+            f"effect. If they should, write the parameter itself in a row. {_ONLY_NOMINAL}"
         )
     if rows := _equalities_with_coefficients(problem):
         notes.append(

@@ -1,0 +1,34 @@
+"""Finding the fuzzy parameters that a model declares, but that no row holds.
+
+Much of Pyomo evaluates a parameter and keeps the number, as ``core.relax_integer_vars`` does with
+bounds. That leaves no record, so a parameter left idle is the only sign of it.
+"""
+
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.core.base.param import ParamData
+
+from fuzzy_pyomo.core.errors import FuzzyModelError
+from fuzzy_pyomo.modeling.internals import stored_owner
+from fuzzy_pyomo.modeling.param import fuzziness_of, fuzzy_members
+
+
+def unused_parameters(blocks: list[Any], data: list[Any]) -> list[str]:
+    """The names of the fuzzy parameters of `blocks` that have no member among `data`."""
+    references = [stored_owner(leaf) for leaf in data if isinstance(leaf, ParamData)]
+    distinct = dict(zip(map(id, references), references, strict=True)).values()
+    used = {id(reference()) for reference in distinct if reference is not None}
+    return [
+        param.name
+        for block in blocks
+        for param in block.component_objects(pyo.Param, descend_into=False)
+        if fuzziness_of(param) and id(param) not in used and _has_spreads(param)
+    ]
+
+
+def _has_spreads(param: Any) -> bool:
+    try:
+        return bool(fuzzy_members(param))
+    except FuzzyModelError:  # faulty data that no row reads must not stop the solve
+        return True
