@@ -7,6 +7,7 @@ import pyomo.environ as pyo
 from pyomo.common.numeric_types import native_numeric_types
 from pyomo.core.base.param import ParamData
 from pyomo.core.expr import numeric_expr as nodes
+from pyomo.core.expr.template_expr import GetItemExpression
 
 from fuzzy_pyomo.core.numbers import FuzzyNumber
 from fuzzy_pyomo.core.problem import CONSTANT
@@ -105,6 +106,11 @@ class Expander:
                 for key, weight in (yield argument).items():
                     total[key] = total.get(key, 0.0) + weight
             return total
+        if isinstance(node, GetItemExpression):
+            raise Refusal(
+                f"picks a member by a variable or a Param, in '{node}'. Use a plain index, or "
+                "model the choice with binaries."
+            )
         if isinstance(node, nodes.Expr_ifExpression):
             condition = self._constant(node, [(yield node.args[0])])[0]
             return (yield node.args[1 if condition else 2])

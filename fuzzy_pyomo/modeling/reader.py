@@ -228,6 +228,7 @@ class _Reader:
 def _sides(name: str, constraint: Any) -> tuple[Any, Any, Any, bool]:
     """A row's lower limit, body and upper limit, and whether it is an equality."""
     try:
+        stated = constraint.expr is not None  # this also expands a templated row
         lower, body, upper = constraint.to_bounded_expression()
     except ValueError:
         raise FuzzyModelError(
@@ -237,7 +238,7 @@ def _sides(name: str, constraint: Any) -> tuple[Any, Any, Any, bool]:
         lower, upper = constraint.lower, constraint.upper
         numbers = {type(lower), type(upper)} <= native_numeric_types
         return lower, constraint.body, upper, lower == upper if numbers else lower is upper
-    if body is None:
+    if not stated:
         raise FuzzyModelError(f"Constraint '{name}' has no expression. Give it one.")
     return lower, body, upper, lower is not None and upper is not None and constraint.equality
 

@@ -53,6 +53,15 @@ def test_matrix_constraints(lower):
     assert_tiny_answer(m)
 
 
+def test_templated_rows(monkeypatch):
+    monkeypatch.setattr("pyomo.core.base.constraint.TEMPLATIZE_CONSTRAINTS", True, raising=False)
+    m = tiny()
+    m.cap.deactivate()
+    m.share = pyo.Param([1, 2], initialize={1: 0.5, 2: 1})
+    m.rows = pyo.Constraint([1, 2], rule=lambda m, i: m.share[i] * m.x <= m.b)
+    assert assert_tiny_answer(m).satisfaction["rows[1]"] == 1
+
+
 def test_a_fuzzy_bound_may_be_passed():
     m = tiny()
     m.cap.deactivate()
@@ -159,11 +168,13 @@ def test_nothing_fuzzy_solves_with_a_warning():
         (lambda m: math.inf * m.x <= 1, "finite"),
         (lambda m: m.x + math.nan <= 1, "finite"),
         (lambda m: (m.x, m.x + 1, 2), "two rows"),
+        (lambda m: m.x <= m.each[m.x], r"picks a member.*each\[x\]"),
     ],
 )
 def test_rows_are_refused_by_name(row, words):
     m = tiny()
     m.zero = pyo.Param(initialize=0, mutable=True)
+    m.each = FuzzyParam([1, 2], initialize=4, above=1)
     m.bad = pyo.Constraint(expr=row(m))
     with pytest.raises(FuzzyModelError, match=f"'bad'.*{words}"):
         solve(m)
