@@ -10,15 +10,12 @@ import pyomo.environ as pyo
 from pyomo.core.base.param import ParamData
 
 from fuzzy_pyomo.core.errors import FuzzyModelError
-from fuzzy_pyomo.modeling.internals import stored_owner
 from fuzzy_pyomo.modeling.param import fuzziness_of, fuzzy_members
 
 
 def unused_parameters(blocks: list[Any], data: list[Any]) -> list[str]:
     """The names of the fuzzy parameters of `blocks` that have no member among `data`."""
-    references = [stored_owner(leaf) for leaf in data if isinstance(leaf, ParamData)]
-    distinct = dict(zip(map(id, references), references, strict=True)).values()
-    used = {id(reference()) for reference in distinct if reference is not None}
+    used = {id(leaf.parent_component()) for leaf in data if isinstance(leaf, ParamData)}
     return [
         param.name
         for block in blocks
